@@ -6,7 +6,7 @@ Flow runs along +z, and the carrier lies between z = 0 and its length. Units are
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from ..physics.morphology import Morphology
 
@@ -41,11 +41,11 @@ class MeshInfo:
     # Range of z that is clear of entrance and exit effects, for the pressure gradient.
     interior_m: list[float] | None = None
     # Whether opposite sides are joined to each other, not mirror planes.
-    periodic: bool = False
+    periodic_sides: bool = False
     warnings: list[str] = field(default_factory=list)
     # One period of an endless medium: there are no buffers, and the patches inlet and outlet are
     # cyclic in both regions.
-    endless: bool = False
+    periodic_along: bool = False
     # The edge of a cell at the wall, where the count of cells does not tell how fine a mesh is.
     cell_m: float | None = None
     # Two levels of a staircase wall can agree and both be far off.
@@ -53,9 +53,19 @@ class MeshInfo:
     # Where each element of a stack starts and ends along z; empty for a lone carrier.
     elements_m: list[list[float]] = field(default_factory=list)
 
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> Self:
+        """Rebuild it from JSON, which may hold the field names of release 0.2.0."""
+        renamed = {"periodic": "periodic_sides", "endless": "periodic_along"}
+        return cls(**{renamed.get(name, name): value for name, value in stored.items()})
+
 
 class Structure(Protocol):
-    """A frozen dataclass whose fields decide everything that its methods write."""
+    """A frozen dataclass whose fields decide everything that its methods write.
+
+    The names and values of its fields, also of nested dataclasses, make up the keys of stored
+    results. So never rename one, and declare a new one with `physics.digests.added_field`.
+    """
 
     def check(self) -> None:
         """Raise InputError for what can be told in a moment, before any work."""

@@ -36,13 +36,13 @@ def flow_problem(
     mesh_folder: Path, info: MeshInfo, velocity_m_s: float, fluid: Fluid, start: Start | None
 ) -> Problem:
     mesh = cache(lambda: read_finite_volumes(poly_mesh(mesh_folder, "fluid")))
-    is_foam = bool(info.interior_m or info.endless)
+    is_foam = bool(info.interior_m or info.periodic_along)
     parameters: dict[str, float | str] = {
         "velocity": velocity_m_s,
         "kinematicViscosity": fluid.kinematic_viscosity_m2_s,
         "cells": "cubicCells" if is_foam else "longCells",
     }
-    if info.endless:
+    if info.periodic_along:
         porosity = mesh().volumes.sum() / (info.frontal_area_m2 * info.length_m)
         parameters["meanVelocity"] = float(velocity_m_s / porosity)
 
@@ -53,7 +53,7 @@ def flow_problem(
 
     return Problem(
         solver="simpleFoam",
-        templates=("flow", "endless") if info.endless else ("flow",),
+        templates=("flow", "endless") if info.periodic_along else ("flow",),
         parameters=parameters,
         attempts=_ATTEMPTS,
         write_start=write_start,
@@ -73,7 +73,7 @@ def flow_monitors(time: Path, mesh: FiniteVolumes, info: MeshInfo) -> Monitors:
     """The solver's p is pressure over density."""
     phi = Field(time / "phi")
     outflow = mesh.on_patch(phi, "outlet")
-    if info.endless:
+    if info.periodic_along:
         force = (time / "uniform" / "drivingProperties").read_text()
         gradient = float(re.findall(r"^gradient\s+(\S+);", force, re.MULTILINE)[0])
         return {"driving.p": gradient * info.length_m, "leak.phi": _greatest_leak(phi, mesh)}
@@ -87,7 +87,7 @@ def flow_monitors(time: Path, mesh: FiniteVolumes, info: MeshInfo) -> Monitors:
 
 
 def pressure_drops(monitors: Series, info: MeshInfo, velocity_m_s: float, fluid: Fluid) -> Series:
-    if info.endless:
+    if info.periodic_along:
         recovered = static = monitors["driving.p"]
     else:
         static = monitors["inlet.p"]
@@ -97,7 +97,9 @@ def pressure_drops(monitors: Series, info: MeshInfo, velocity_m_s: float, fluid:
 
 def mass_error(last: Monitors, info: MeshInfo, velocity_m_s: float) -> float:
     flow_rate = velocity_m_s * info.frontal_area_m2
-    return abs(last["leak.phi"] if info.endless else last["outlet.phi"] - flow_rate) / flow_rate
+    return (
+        abs(last["leak.phi"] if info.periodic_along else last["outlet.phi"] - flow_rate) / flow_rate
+    )
 
 
 def _greatest_leak(phi: Field, mesh: FiniteVolumes) -> float:

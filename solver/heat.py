@@ -52,10 +52,10 @@ def heat_problem(
         imbalance=case.imbalance,
         state=tuple(case.files.values()),
         main=tuple(case.files.values()),
-        couple=case.join_ends if info.endless else None,
-        correct=case.correct_solid if conjugate and not info.endless else None,
+        couple=case.join_ends if info.periodic_along else None,
+        correct=case.correct_solid if conjugate and not info.periodic_along else None,
         step=4,
-        snapshots=12 if conjugate or info.endless else 6,
+        snapshots=12 if conjugate or info.periodic_along else 6,
         iteration_limit=2000 if conjugate else 900,
         first_attempt_limit=384 if conjugate and not info.cell_m else None,
         may_be_unsteady=False,
@@ -86,7 +86,7 @@ class _HeatCase:
     @cached_property
     def phi(self) -> Field:
         phi = Field(self.flow_time / "phi")
-        if self.info.endless:
+        if self.info.periodic_along:
             # The flow case sets the mean of U, which differs from the flux by a mesh error.
             outflow = self.meshes["fluid"].on_patch(phi, "outlet").sum()
             for key in phi.value_keys:
@@ -128,13 +128,13 @@ class _HeatCase:
 
     def write_start(self, case: Path) -> None:
         for region, name in self.files.items():
-            link = open_mesh if self.info.endless else link_mesh
+            link = open_mesh if self.info.periodic_along else link_mesh
             link(poly_mesh(self.mesh_folder, region), case / "constant" / Path(name).parent)
             if self.start is not None:
                 self.start.carry((name,), region, self.mesh_folder, case / "0")
         self._write_flow((case / "0" / self.files["fluid"]).parent)
         self._write_exchanges(case / "0" / self.files["fluid"])
-        if self.info.endless and self.start is not None:
+        if self.info.periodic_along and self.start is not None:
             self.join_ends(case / "0", from_cells=True)
 
     def _write_exchanges(self, path: Path) -> None:
@@ -156,7 +156,7 @@ class _HeatCase:
             (folder / "phi").write_bytes(mass_flux)
         else:
             (folder / "U").write_bytes((self.flow_time / "U").read_bytes())
-        if self.info.endless:
+        if self.info.periodic_along:
             open_field(folder / "phi", "calculated")
             open_field(folder / "U", "zeroGradient")
 
@@ -164,10 +164,10 @@ class _HeatCase:
         """Temperatures; those of the two ends are mixing-cup values."""
         mesh, field = self.meshes["fluid"], Field(time / self.files["fluid"])
         monitors = {"wall.T": mesh.area_mean(field, "wall")}
-        for patch in ENDS if self.info.endless else ("outlet",):
+        for patch in ENDS if self.info.periodic_along else ("outlet",):
             flux = mesh.on_patch(self.phi, patch)
             monitors[f"{patch}.T"] = float(flux @ mesh.on_patch(field, patch) / flux.sum())
-        if self.info.endless:
+        if self.info.periodic_along:
             monitors["ends.mismatch"] = mismatch(self._ends(time), self.load, self.info)
             entering = sum(mesh.areas(end) @ mesh.outward_gradient(field, end) for end in ENDS)
             monitors["ends.conducted"] = -self.load.fluid.conductivity_W_mK * float(entering)

@@ -61,7 +61,7 @@ class WakeChannel(Channel):
         write_meshes(folder, whole, sector, sector_info, _images(self.cell.sides), joined)
         info = self._mesh_info(layout, whole.cell_count)
         warnings = [*info.warnings, *([] if self.periodic else [_MIRRORED_SIDES])]
-        return replace(info, periodic=self.periodic, warnings=warnings)
+        return replace(info, periodic_sides=self.periodic, warnings=warnings)
 
     def _layout(self, level: int) -> Layout:
         layout, width = super()._layout(level), wake_width_m(self.cell)

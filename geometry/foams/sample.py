@@ -95,7 +95,7 @@ class Sample:
         info = self._info(made, cut_share)
         if abs(misfit := info.wall_area_m2 / info.wetted_area_m2 - 1) > NOTABLE_AREA_MISFIT:
             info.warnings.append(f"The mesh misses the wall's area by {misfit:+.0%}. {FINER}")
-        return replace(info, periodic=any(repeating_sides))
+        return replace(info, periodic_sides=any(repeating_sides))
 
     def _unfit(self, reason: str) -> InputError:
         return InputError(
@@ -133,7 +133,7 @@ class Sample:
                 *made.warnings,
                 *self.warnings,
             ],
-            endless=grid.endless,
+            periodic_along=grid.endless,
             staircase=not grid.fitted,
             cell_m=grid.cell_m if grid.fitted else None,
         )

@@ -65,7 +65,9 @@ class FlowField:
         low = [*self.outline_mm.min(axis=0), 1e3 * info.z_inlet_m]
         high = [*self.outline_mm.max(axis=0), 1e3 * info.z_outlet_m]
         beyond = (self.gas.points.max(axis=0) - high, low - self.gas.points.min(axis=0))
-        self._rim_mm = max(float(np.max(beyond)), 0) if info.periodic or info.endless else 0
+        self._rim_mm = (
+            max(float(np.max(beyond)), 0) if info.periodic_sides or info.periodic_along else 0
+        )
         self._names: list[str] = []
         self._outlines: dict[Plane, np.ndarray] = {}
 
@@ -123,7 +125,7 @@ class FlowField:
             values = [places, along, across, normal, *(piece[name] for name in self._names)]
             pieces.append(np.column_stack(values)[piece.regular_faces])
         corners = np.concatenate(pieces)
-        rim = 2 * self._rim_mm / np.abs(plane.across).max() if self.info.periodic else 0
+        rim = 2 * self._rim_mm / np.abs(plane.across).max() if self.info.periodic_sides else 0
         start, end = self.view_mm()
         low, high = corners[..., 1].min() + rim, corners[..., 1].max() - rim
         rows = 2 * round(max(least_rows, columns * (high - low) / (end - start)) / 2)
@@ -174,7 +176,7 @@ class FlowField:
 
     def _mirror_planes(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """Each plane's normal, and which points lie on it."""
-        planes = [] if self.info.periodic else list(zip(*self._sides(), strict=True))
+        planes = [] if self.info.periodic_sides else list(zip(*self._sides(), strict=True))
         if self.info.copies > 1:
             angles = (0, 2 * math.pi / self.info.copies)
             planes += [(np.array([math.cos(a), -math.sin(a), 0]), 0.0) for a in angles]

@@ -88,7 +88,7 @@ def flow_view(
     palette = np.repeat(np.arange(256, dtype=np.uint8), 4).reshape(-1, 4)
     palette[: len(bands.colours)] = bands.colours
     # A channel's wall would hide the flow, as would a lone cell with no gas before or behind it.
-    see_through = not field.is_foam or field.info.endless
+    see_through = not field.is_foam or field.info.periodic_along
     if not see_through:
         for pixels, (depth, grey) in surface:
             np.minimum.at(nearest, pixels, _packed(depth, grey))

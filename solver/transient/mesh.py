@@ -47,14 +47,14 @@ class Images:
 
 def sector_of(mesh_folder: Path) -> tuple[Path, MeshInfo]:
     folder = mesh_folder / "sector"
-    return folder, MeshInfo(**read_json(folder / "info.json"))
+    return folder, MeshInfo.from_stored(read_json(folder / "info.json"))
 
 
 def convert_both(mesh_folder: Path, info: MeshInfo) -> float:
     """Convert the sector and the whole channel. Returns OpenFOAM's CPU time."""
     sector, sector_info = sector_of(mesh_folder)
     cpu_s = convert(sector, "fluid", sector_info) + convert(mesh_folder, "fluid", info)
-    return cpu_s + (_join_sides(mesh_folder) if info.periodic else 0.0)
+    return cpu_s + (_join_sides(mesh_folder) if info.periodic_sides else 0.0)
 
 
 def _join_sides(mesh_folder: Path) -> float:

@@ -70,8 +70,8 @@ def test_a_lattice_has_its_porosity_and_its_surface(tmp_path, keys):
     assert_sound(tmp_path, info, keys["porosity"])
     assert info.wall_area_m2 / info.wetted_area_m2 == pytest.approx(1, abs=0.08)
     assert info.cells == pytest.approx(foam.estimate_cells(1), rel=0.35)
-    assert info.endless == keys.get("periodic", False)
-    assert info.periodic == (keys["cell"] in ("diamond", "gyroid", "schwarz-d"))
+    assert info.periodic_along == keys.get("periodic", False)
+    assert info.periodic_sides == (keys["cell"] in ("diamond", "gyroid", "schwarz-d"))
 
 
 def test_the_wall_lies_on_a_sphere_of_microns_under_two_layers(tmp_path):
@@ -94,7 +94,7 @@ def test_a_random_scan_is_meshed(tmp_path, seed, periodic):
     solid = field > np.quantile(field, random.uniform(0.65, 0.9))
     info = scan(solid, tmp_path, level=seed % 2, periodic=periodic)
     assert_sound(tmp_path, info, 1 - solid.mean())
-    assert info.periodic == periodic != any("mirror planes" in text for text in info.warnings)
+    assert info.periodic_sides == periodic != any("mirror planes" in text for text in info.warnings)
 
 
 def test_a_scan_that_does_not_repeat_cannot_be_periodic(tmp_path):

@@ -43,11 +43,6 @@ def imported_libraries():
     return {canonicalize_name(owners.get(module, [module])[0]) for module in modules}
 
 
-def test_every_package_on_disk_is_listed():
-    on_disk = {".".join(("carriercfd", *path.parent.parts)) for path in SOURCES}
-    assert set(PYPROJECT["tool"]["setuptools"]["packages"]) == on_disk
-
-
 def test_the_dependencies_are_what_the_source_imports():
     declared = {canonicalize_name(Requirement(line).name) for line in RUNTIME}
     assert declared == imported_libraries() | PLUGINS

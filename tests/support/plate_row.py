@@ -37,7 +37,7 @@ def plate_row(folder, cell, level=1, joined=True):
             solid_volume_m3=float(halves * solid),
             wall_area_m2=float(halves * flank),
             wetted_area_m2=float(halves * flank),
-            periodic=joined and halves == 2,
+            periodic_sides=joined and halves == 2,
         )
 
     images = np.array([np.eye(3), np.diag([1.0, -1, 1])])

@@ -4,12 +4,9 @@ A job is finished when its record exists. The record's name holds a key, a diges
 that the job depends on, so a changed input asks for a new record and file times never matter.
 """
 
-import hashlib
-import json
-from dataclasses import asdict, dataclass, field, is_dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 STATE = Path(".carriercfd")
 # Names the records of failed jobs, which the next run tries again.
@@ -19,18 +16,6 @@ FAILURES = STATE / "failures"
 PREPARED = "CARRIERCFD_PREPARED"
 # The heating of a flow case, and of the rows of a study that solves the flow alone.
 NO_HEATING = "none"
-
-
-def digest(*parts: Any) -> str:
-    def plain(value: Any) -> Any:
-        # Where a scan lies does not matter; its content is digested separately.
-        if isinstance(value, Path):
-            return None
-        assert is_dataclass(value) and not isinstance(value, type), value
-        return asdict(value)
-
-    text = json.dumps(parts, default=plain, sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 def speed_label(velocity_m_s: float) -> str:

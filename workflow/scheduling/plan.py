@@ -6,6 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ...physics.digests import digest
 from ...physics.files import read_json
 from ...solver.heat import heat_templates
 from ...solver.loads import HeatLoad, reaction_load
@@ -13,7 +14,7 @@ from ..store.digests import SourceDigests, template_digest
 from ..study.load import Study
 from ..study.model import HIGHEST_LEVEL
 from ..study.transient import transient_keys
-from .job import NO_HEATING, STATE, Job, digest
+from .job import NO_HEATING, STATE, Job
 
 # Raise a stage's number when a change to its code moves its results: stored ones are then redone.
 REVISIONS = {

@@ -10,9 +10,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...physics.digests import digest
 from ...physics.errors import InputError
 from ..terminal import warn
-from .job import STATE, digest
+from .job import STATE
 
 PROFILE = Path(__file__).parents[1] / "profiles" / "slurm"
 PARTITION = "CARRIERCFD_PARTITION"

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...physics.digests import digest
 from ...physics.errors import InputError
 from ...physics.files import read_json, write_json
 from ...solver.programs import FoamError, OutOfMemory, Stopped
-from ..scheduling.job import FAILURES, Job, digest
+from ..scheduling.job import FAILURES, Job
 from ..scheduling.plan import SUMMARIES, Plan
 from ..scheduling.slurm import SLURM_LOGS
 from ..store.result_folder import summary_files

@@ -40,8 +40,8 @@ def extract(work: Work) -> Record:
         "note": "; ".join(filter(None, notes)),
         "cells": info.cells,
         "staircase": info.staircase,
-        "endless": info.endless,
-        "unconfined": info.endless and info.periodic,
+        "endless": info.periodic_along,
+        "unconfined": info.periodic_along and info.periodic_sides,
         "mesh_cell_um": info.cell_m and 1e6 * info.cell_m,
         "warnings": info.warnings,
     }

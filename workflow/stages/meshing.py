@@ -33,5 +33,5 @@ def mesh(work: Work) -> Record:
 
 
 def convert(work: Work) -> Record:
-    info = MeshInfo(**work.record_of("mesh")["info"])
+    info = MeshInfo.from_stored(work.record_of("mesh")["info"])
     return {"cpu_s": conversion.convert(work.folder_of("mesh"), str(work.job.part), info)}

@@ -15,7 +15,7 @@ _LEVEL_0_TOLERANCE = 2e-3
 
 
 def mesh_info(work: Work, role: str = "mesh") -> MeshInfo:
-    return MeshInfo(**work.record_of(role)["info"])
+    return MeshInfo.from_stored(work.record_of(role)["info"])
 
 
 def result_folder(work: Work, role: str) -> Path:

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ...geometry.channels.wake import WakeChannel, wake_width_m
+from ...physics.digests import digest
 from ...physics.morphology import Morphology
 from ...postproc.fields.heat_transfer import extract_heat
 from ...postproc.fields.transient import flow_columns, flow_note
@@ -16,7 +17,6 @@ from ...solver.openfoam import find_openfoam
 from ...solver.transient.fields import MEAN_TIME, write_mean_flow, write_mean_temperature
 from ...solver.transient.mesh import convert_both, sector_of
 from ...solver.transient.stretches import SOLVER, History, Transient, follow_sector, follow_whole
-from ..scheduling.job import digest
 from ..study.transient import transient_keys
 from .execute import Record, Work
 from .solving import mesh_info

@@ -4,9 +4,9 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
+from ...physics.digests import digest
 from ...physics.files import read_json, write_json
 from ...solver.case import template_files
-from ..scheduling.job import digest
 
 
 @cache

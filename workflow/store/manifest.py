@@ -5,9 +5,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ...physics.digests import digest
 from ...physics.files import read_json, write_json
 from ...solver.case import TEMPLATES
-from ..scheduling.job import digest
 from ..scheduling.plan import REVISIONS, Plan
 from .digests import template_digest
 
