@@ -55,6 +55,7 @@ class Cell:
         return self.apothem_m / (_NACA_PEAK if self.wall == "naca" else 0.5)
 
     def half_thickness_m(self, z_m: np.ndarray) -> np.ndarray:
+        """Return half the wall's thickness at distances from its leading edge."""
         along = np.clip(z_m / self.length_m, 0, 1)
         moved = np.interp(along, [0, self.thickest_at, 1], [0, 1, 0])
         return self._half_thickness(np.sqrt(along + (NACA_THICKEST_AT - self.thickest_at) * moved))
@@ -75,7 +76,7 @@ class Cell:
         return (flanks + ends) / self.length_m
 
     def corners(self, apothem_m: float) -> np.ndarray:
-        """Corners (x, y), anticlockwise, of the cell's polygon; one side faces +y."""
+        """Return the corners (x, y) of the cell's polygon, anticlockwise; one side faces +y."""
         angles = math.pi / 2 + (2 * np.arange(self.sides) - 1) * math.pi / self.sides
         radius = apothem_m / math.cos(math.pi / self.sides)
         return radius * np.column_stack([np.cos(angles), np.sin(angles)])
@@ -108,19 +109,19 @@ def _profile_mean(cell: Cell, power: int) -> float:
 
 
 def side_for_cpsi(shape: Shape, cpsi: float) -> float:
-    """The side that packs so many cells into a square inch."""
+    """Return the side of a cell, in metres, from the number of cells per square inch."""
     return _INCH_M / math.sqrt(cpsi * Cell(shape, 1, 1, "sharp", 0).frontal_area_m2)
 
 
 def with_height(cell: Cell, height_m: float) -> Cell:
-    """With the wall that leaves this mean height, from a side to the opposite side or corner."""
+    """Set the wall's thickness from the passage's mean height, side to opposite side or corner."""
     apothems = 3 if cell.shape == "triangle" else 2
     mean_half_thickness = cell.apothem_m - height_m / apothems
     return replace(cell, thickness_m=mean_half_thickness / _profile_mean(cell, 1))
 
 
 def with_porosity(cell: Cell, porosity: float) -> Cell:
-    """Porosity is quadratic in the thickness: 1 − 2 t⟨h⟩/a + t²⟨h²⟩/a², h the unit profile."""
+    """Set the wall's thickness t from the porosity, 1 − 2 t⟨h⟩/a + t²⟨h²⟩/a² for a profile h."""
     mean, mean_square = _profile_mean(cell, 1), _profile_mean(cell, 2)
     root = math.sqrt(max(mean**2 - mean_square * (1 - porosity), 0.0))
     return replace(cell, thickness_m=cell.apothem_m * (mean - root) / mean_square)

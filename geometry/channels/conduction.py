@@ -1,7 +1,4 @@
-"""An endless bed of a channel's elements as a network of conductances.
-
-It is one period of the symmetry sector, in linear tetrahedra that follow the wall.
-"""
+"""Heat conduction in one period of a bed of channels, by linear tetrahedra on its sector."""
 
 from collections.abc import Iterator
 from itertools import combinations, permutations
@@ -26,7 +23,7 @@ _EDGES_TOUCH = (
 
 
 def channel_networks(cell: Cell, gap_m: float, level: int, contrast: float) -> Iterator[Network]:
-    """`contrast` is the solid's conductivity over the gas's."""
+    """Yield the axial and radial conductance networks; `contrast` is λ_solid/λ_gas."""
     layout = lay_out(cell, Stack(), gap_m / 2, gap_m / 2, level, _END_SIZE)
     points, (layer, row, column) = _nodes(cell, layout)
     tetrahedra = _tetrahedra(points.shape[:3])

@@ -33,7 +33,7 @@ def turned_outwards(points: np.ndarray, nodes: np.ndarray) -> np.ndarray:
 
 
 def boundary_faces(cells: Elements) -> Elements:
-    """The faces that belong to one cell only."""
+    """Return the faces that belong to one cell only."""
     boundary = {}
     for face_kind, width in (("quad", 4), ("triangle", 3)):
         faces = np.concatenate(

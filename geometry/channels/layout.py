@@ -29,6 +29,7 @@ _FEWEST_WALL_CELLS = 14
 
 
 def block_cells(level: int) -> int:
+    """Return the number of cells along a block's edge at a mesh level."""
     # Level 0 halves level 1: three cells would be too near four to tell the error from.
     if level == 0:
         return _BLOCK_CELLS // 2
@@ -60,7 +61,7 @@ class Layout:
 def lay_out(
     cell: Cell, stack: Stack, inlet_m: float, outlet_m: float, level: int, end_size: float = 1
 ) -> Layout:
-    """`end_size` scales the cells at the two ends of each element."""
+    """Place the grid lines of one level; `end_size` scales the cells at each element's ends."""
     block = block_cells(level)
     leading, trailing = (
         end_size * size * cell.apothem_m for size in (_LEADING_SIZE, _TRAILING_SIZE)

@@ -40,6 +40,7 @@ class Section:
 
 
 def mesh_section(cell: Cell, layout: Layout) -> Section:
+    """Mesh the lengthwise section, from the axis to the wall's mid-plane."""
     z, apothem = layout.z_m, cell.apothem_m
     evenness = _evenness(cell, layout)[:, None]
     across_fluid, across_wall = (
@@ -71,11 +72,8 @@ def mesh_section(cell: Cell, layout: Layout) -> Section:
 
 
 def _evenness(cell: Cell, layout: Layout) -> np.ndarray:
-    """0 on the wall, rising to 1 where the grading across the channel has faded.
-
-    OpenFOAM's relaxation holds back the velocity in thin, long cells on a mirror plane, which
-    would cost hundreds of iterations.
-    """
+    """0 on the wall, rising to 1 where the grading across the channel has faded."""
+    # Thin, long cells on a mirror plane would cost OpenFOAM hundreds of iterations.
     z = layout.z_m
     fronts, backs = z[np.transpose(layout.ends)][..., None]
     distance = np.maximum((fronts - z) / _FADE_UPSTREAM, (z - backs) / _FADE_DOWNSTREAM)

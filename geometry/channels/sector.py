@@ -22,7 +22,7 @@ _SAME = 1e-9
 
 
 def sweep(cell: Cell, layout: Layout, section: Section, whole: bool) -> dict[str, Region]:
-    """The regions "fluid" and "solid"."""
+    """Sweep the section into the three-dimensional regions "fluid" and "solid"."""
     build = _sharp_regions if cell.wall == "sharp" else _aerofoil_regions
     regions = {}
     for name, (points, cells, indices) in build(cell, layout, section).items():

@@ -11,7 +11,7 @@ from .cell import Cell
 
 
 def write_stl(cell: Cell, path: Path, starts_m: Sequence[float] = (0,)) -> None:
-    """Millimetres, which is what slicers and CAD programs assume."""
+    """Write the walls of one cell as an STL file, in the millimetres that CAD programs assume."""
     z = cell.length_m * np.linspace(0, 1, 101 if cell.wall == "naca" else 2) ** 2
     outline = list(zip(cell.apothem_m - cell.half_thickness_m(z), z, strict=True))
     if cell.wall == "sharp":

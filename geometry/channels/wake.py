@@ -34,7 +34,7 @@ _MIRRORED_SIDES = (
 
 
 def wake_width_m(cell: Cell) -> float:
-    """The wall's thickness; behind a very thin wall the boundary layers set the width."""
+    """Return the wake's width: the wall's thickness, or a thin wall's boundary layers."""
     return max(cell.thickness_m, 0.25 * cell.apothem_m)
 
 
@@ -82,7 +82,7 @@ def write_meshes(
     images: np.ndarray,
     joined: np.ndarray,
 ) -> None:
-    """Both meshes, and images.npz, which says where each cell of the sector lies in the whole.
+    """Write both meshes, and images.npz, which says where the sector's cells lie in the whole.
 
     `images` are the matrices that turn the sector into its images. The sides with the normals
     `joined` become the patches side0, side1, …
