@@ -33,7 +33,7 @@ class Coefficient:
 
 @dataclass(frozen=True)
 class Fit:
-    """What both kinds of fit hold. They evaluate at any Re: ask `covers` before you trust that."""
+    """A two-parameter fit. It evaluates at any Re; `covers` tells if that was in its range."""
 
     morphology: Morphology
     equation: str
@@ -49,6 +49,8 @@ class Fit:
 
 @dataclass(frozen=True)
 class FrictionFit(Fit):
+    """A carrier's fitted friction factor against Re."""
+
     def fre(self, re: float) -> float:
         """The Fanning factor times Re."""
         first, second = (coefficient.value for coefficient in self.coefficients)
@@ -61,6 +63,8 @@ class FrictionFit(Fit):
 
 @dataclass(frozen=True)
 class HeatFit(Fit):
+    """A carrier's fitted Nusselt number against Re."""
+
     def nusselt(self, re: float, prandtl: float) -> float:
         """Nu on d_h. The dependence on Pr is the form's own; it is not fitted."""
         factor, exponent = (coefficient.value for coefficient in self.coefficients)
@@ -70,7 +74,7 @@ class HeatFit(Fit):
 
 @dataclass(frozen=True)
 class Curve:
-    """Power laws from each point to the next, for what follows none of the published forms."""
+    """Interpolates points in Re by power laws, for what follows none of the published forms."""
 
     re: Array
     values: Array
@@ -91,7 +95,7 @@ class Curve:
 def fit_friction(
     velocities_m_s: Sequence[float], dp_Pa: Sequence[float], morphology: Morphology, fluid: Fluid
 ) -> FrictionFit:
-    """Sindera's eq. 9 for a channel, Darcy-Forchheimer for a foam. Needs two speeds or more."""
+    """Fit Δp at two or more speeds: Sindera's eq. 9 (channel), or Darcy-Forchheimer (foam)."""
     speeds, drops = _checked(velocities_m_s, dp_Pa, "dp_Pa")
     re = np.array([reynolds(speed, morphology, fluid) for speed in speeds])
     f = [fanning(dp, speed, morphology, fluid) for dp, speed in zip(drops, speeds, strict=True)]
@@ -103,7 +107,7 @@ def fit_friction(
 def fit_heat(
     velocities_m_s: Sequence[float], nusselt: Sequence[float], morphology: Morphology, fluid: Fluid
 ) -> HeatFit:
-    """Sindera's eq. 11 for a channel, a power law for a foam. Needs two speeds or more."""
+    """Fit Nu at two or more speeds: Sindera's eq. 11 (channel), or a power law (foam)."""
     speeds, values = _checked(velocities_m_s, nusselt, "Nu")
     re = np.array([reynolds(speed, morphology, fluid) for speed in speeds])
     fixed, base = np.array([_nusselt_form(morphology, x, fluid.prandtl) for x in re]).T

@@ -14,7 +14,7 @@ _CLEARANCE = 0.7
 
 @dataclass(frozen=True)
 class Cells:
-    """Sizes in voxels: of the spheres with the whole cells' volumes, and of the windows."""
+    """The equivalent diameters of a foam's whole cells and of its windows, in voxels."""
 
     diameters: np.ndarray
     window_diameters: np.ndarray
@@ -22,7 +22,7 @@ class Cells:
 
 
 def find_cells(distance2: np.ndarray) -> Cells:
-    """Split the pore space, given its squared distance to the solid."""
+    """Split the pore space into cells, given its squared distance to the solid."""
     basins, peaks, volumes = _basins(distance2)
     radius = np.sqrt(distance2.ravel()[peaks])
     contacts = [_contacts(basins, distance2, z, len(peaks)) for z in range(0, len(basins), 8)]

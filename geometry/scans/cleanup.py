@@ -25,6 +25,7 @@ _ENDS = np.array([[0, -1]])
 
 
 def remove_specks(solid: np.ndarray, largest: int | None) -> np.ndarray:
+    """Remove loose pieces of solid of up to `largest` voxels; None chooses that size."""
     labels, count = ndimage.label(solid, np.ones((3, 3, 3), bool))
     sizes = _sizes(labels, count)
     if largest is None:
@@ -38,7 +39,7 @@ def remove_specks(solid: np.ndarray, largest: int | None) -> np.ndarray:
 
 
 def fill_closed_pores(solid: np.ndarray) -> np.ndarray:
-    """Keep the pores that reach both the inlet and the outlet through voxel faces."""
+    """Fill the pores that do not join the inlet to the outlet through voxel faces."""
     filled = _without_closed_pores(solid)
     if filled.all():
         raise InputError(
@@ -62,12 +63,12 @@ def _without_closed_pores(solid: np.ndarray) -> np.ndarray:
 
 
 def close(solid: np.ndarray, radius: float) -> np.ndarray:
-    """Dilate, then erode, by a ball."""
+    """Close gaps in the solid: dilate, then erode, by a ball."""
     return _distance2_to_cores(squared_distance(~solid), radius) > radius**2
 
 
 def fill_hollow_struts(solid: np.ndarray) -> np.ndarray:
-    """Close the solid by ever larger balls, and keep only what fills a tube or a cavity.
+    """Fill hollow struts: close the solid by ever larger balls, and keep what fills a cavity.
 
     A plain closing also bridges real gaps and rounds every joint.
     """

@@ -7,6 +7,7 @@ from numba import njit
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function with numba, and cache it on disk where that is possible."""
     try:
         return njit(nogil=True, cache=True)(function)
     except RuntimeError:

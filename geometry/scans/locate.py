@@ -1,4 +1,4 @@
-"""What a part of the image tells: where the sample lies, and roughly how porous it is."""
+"""Locate the sample in a scan, and estimate its porosity and Sv, from a few slices."""
 
 import math
 from dataclasses import replace
@@ -73,12 +73,12 @@ def _cells_inside(faces: np.ndarray, shape: tuple[int, ...]) -> tuple[slice, ...
 
 
 def rough_porosity(scan: OpenScan, options: Segmenting) -> float:
-    """From a few slices, with no clean-up."""
+    """Estimate the porosity from a few slices, with no clean-up."""
     return float(np.mean(_rough_pores(scan, options, blur=0)))
 
 
 def rough_surface(scan: OpenScan, options: Segmenting) -> float:
-    """Sv times `scan.voxel_m`: twice the walls that a line crosses, exact for isotropic media."""
+    """Estimate Sv times `scan.voxel_m` from the walls that lines cross; exact if isotropic."""
     pores = _rough_pores(scan, options, blur=1)
     return float(
         sum(np.diff(pores, axis=n).mean() / scan.edges_m[n] for n in (1, 2)) * scan.voxel_m

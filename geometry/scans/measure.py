@@ -43,6 +43,8 @@ class Distribution:
 
 @dataclass(frozen=True)
 class Measurement:
+    """A voxel image's morphology, size distributions and dependence on the sample's size."""
+
     morphology: Morphology
     # "strut" and "pore"; "cell" and "window" where the image holds any.
     distributions: dict[str, Distribution]
@@ -60,7 +62,7 @@ class Measurement:
 
 
 def measure(solid: np.ndarray, voxel_m: float) -> Measurement:
-    """Measure the image as it is, with no clean-up. Its faces are cuts, not walls."""
+    """Measure porosity, Sv and sizes, with no clean-up. The image's faces are not walls."""
     solid = np.ascontiguousarray(solid, dtype=bool)
     if solid.ndim != 3 or min(solid.shape) < 2:
         raise InputError(f"a voxel image needs 2 voxels along each of 3 axes, not {solid.shape}")

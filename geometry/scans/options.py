@@ -11,6 +11,8 @@ Span = tuple[int, int] | None
 
 @dataclass(frozen=True)
 class RawLayout:
+    """The shape, number type and header size of a file of raw voxels."""
+
     shape: tuple[int, int, int]
     # A NumPy type with its byte order, such as "<u2".
     dtype: str
@@ -20,7 +22,7 @@ class RawLayout:
 
 @dataclass(frozen=True)
 class Reading:
-    """How the files become a box of grey voxels."""
+    """Options for reading a scan's files into a box of grey voxels."""
 
     raw: RawLayout | None = None
     slice_pattern: str | None = None
@@ -37,7 +39,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Segmenting:
-    """How grey voxels become solid and pore."""
+    """Options for segmenting grey voxels into solid and pore."""
 
     threshold: float | Literal["auto", "otsu"] = "auto"
     invert: bool = False

@@ -1,4 +1,4 @@
-"""The steps from an open scan to its morphology, with what each of them leaves in doubt."""
+"""Segment, clean and measure a scan, and collect the warnings of each step."""
 
 import math
 from dataclasses import dataclass, replace
@@ -29,6 +29,8 @@ _SAMPLING_ERROR = 0.05
 
 @dataclass(frozen=True)
 class Analysis:
+    """A segmented scan, with its measurement and the sections that the report shows."""
+
     solid: np.ndarray
     measurement: Measurement
     # Three central sections of the images "grey", "thresholded" and "solid".
@@ -43,6 +45,7 @@ class Analysis:
 
 
 def analyse(scan: OpenScan, path: Path, flow_axis: int, options: Segmenting) -> Analysis:
+    """Load, segment, clean and measure a scan. The result has the flow along axis 0."""
     needed, installed = BYTES_PER_VOXEL * math.prod(scan.shape), psutil.virtual_memory().total
     if needed > installed:
         raise InputError(

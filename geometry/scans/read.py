@@ -1,4 +1,4 @@
-"""From a path to a box of grey voxels, whatever the format."""
+"""Open a scan of any format as a box of grey voxels."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -61,7 +61,7 @@ class OpenScan:
             yield plane[rows, columns]
 
     def load(self, slices: Sequence[int] | None = None) -> np.ndarray:
-        """The box, or some of its slices, in the file's own axes and voxels."""
+        """Load the box, or some of its slices, in the file's own axes and voxels."""
         wanted = range(len(self.box[0])) if slices is None else slices
         grey = None
         for z, plane in enumerate(self.planes(wanted)):
@@ -83,6 +83,7 @@ def _working_type(stored: np.dtype) -> np.dtype:
 
 
 def open_scan(path: Path, voxel_m: float | None, options: Reading) -> OpenScan:
+    """Read and check a scan's headers, crop and voxel size, without loading its voxels."""
     if voxel_m is not None and not 0 < voxel_m < np.inf:
         raise InputError(f"{path}: the voxel size must be a positive number.")
     with reading(path):
@@ -104,6 +105,7 @@ def open_scan(path: Path, voxel_m: float | None, options: Reading) -> OpenScan:
 
 
 def is_surface(path: Path) -> bool:
+    """Whether the file is an STL surface, not an image."""
     return path.suffix.lower() == ".stl"
 
 

@@ -47,7 +47,7 @@ class Blocks:
         return porosity, sv
 
     def curve(self, voxel_m: float) -> dict[str, list[float]]:
-        """The median and the 5th and 95th percentile over all boxes of each size."""
+        """Porosity and Sv against box size: the median, and the 5th and 95th percentile."""
         count = len(self.voxels)
         whole_m = float(np.cbrt(self.voxels.sum())) * voxel_m
         curve = {"side_m": [whole_m * side / count for side in range(1, count + 1)]}

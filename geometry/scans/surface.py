@@ -23,7 +23,7 @@ class Faces:
 
 
 def wall_faces(solid: np.ndarray) -> Iterator[Faces]:
-    """Yield every face, projected on the normal of the smoothed image.
+    """Yield the voxel faces between solid and pore, projected on the smoothed image's normal.
 
     Smoothing gives the direction alone and never moves the surface, so thin struts do not
     shrink. The projection keeps its sign, so voxel-sized roughness cancels.

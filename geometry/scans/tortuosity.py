@@ -10,7 +10,7 @@ _SETTLED = 0.01
 
 
 def tortuosity(solid: np.ndarray) -> float | None:
-    """Mean over the outlet's pores of the shortest path from the inlet, over the length."""
+    """Compute the mean shortest path from the inlet to the outlet's pores, over the length."""
     # A border of solid spares the loop its bounds checks.
     pore = np.pad(~solid, 1)
     path = np.full(pore.shape, _FAR, np.float32)

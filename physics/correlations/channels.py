@@ -19,7 +19,7 @@ _MUZYCHKA = {
 
 
 def hawthorn_fre(l_plus: float, shape: Shape) -> float:
-    """f·Re = (f·Re)_fd (1 + 0.045/L+)^0.5.
+    """Friction: f·Re = (f·Re)_fd (1 + 0.045/L+)^0.5.
 
     Range: L+ < 0.2. Source: Hawthorn (1974), in Sindera Tab. 7, 9, 11.
 
@@ -30,7 +30,7 @@ def hawthorn_fre(l_plus: float, shape: Shape) -> float:
 
 
 def asako_fre(l_plus: float, shape: Shape) -> float:
-    """Δp/(ρw²/2) = 4 (f·Re)_fd L+ + K, as f·Re; square and hexagon only.
+    """Friction: Δp/(ρw²/2) = 4 (f·Re)_fd L+ + K, as f·Re; square and hexagon only.
 
     K is the whole entrance loss, so the value is high for a very short duct.
     Range: L+ 0.00002 to 0.7. Source: Asako et al. (1988), in Sindera Tab. 7, 9.
@@ -43,7 +43,7 @@ def asako_fre(l_plus: float, shape: Shape) -> float:
 
 
 def gundlapally_fre(l_plus: float, shape: Shape) -> float:
-    """f·Re = (f·Re)_fd + 0.65/(L+ + 0.189 √L+).
+    """Friction: f·Re = (f·Re)_fd + 0.65/(L+ + 0.189 √L+).
 
     Range: L+ 0.001 to 10. Source: Gundlapally and Balakotaiah (2011), in Sindera Tab. 7, 9, 11.
 
@@ -54,7 +54,7 @@ def gundlapally_fre(l_plus: float, shape: Shape) -> float:
 
 
 def muzychka_fre(l_plus: float, shape: Shape) -> float:
-    """f·Re = [(f·Re)_fd² + 3.44²/L+]^0.5 on √A; the argument and the result are on d_h.
+    """Friction: f·Re = [(f·Re)_fd² + 3.44²/L+]^0.5 on √A; the argument and the result are on d_h.
 
     Range: any L+. Source: Muzychka and Yovanovich (2004), in Sindera Tab. 7, 9, 11.
 
@@ -66,7 +66,7 @@ def muzychka_fre(l_plus: float, shape: Shape) -> float:
 
 
 def fleming_sparrow_fre(l_plus: float) -> float:
-    """f·Re = 13.33 + 0.8031 L+^-0.731, in an equilateral triangle.
+    """Friction: f·Re = 13.33 + 0.8031 L+^-0.731, in an equilateral triangle.
 
     Range: L+ 0.005 to 0.1. Source: Fleming and Sparrow (1969), in Sindera Tab. 11.
 
@@ -77,7 +77,7 @@ def fleming_sparrow_fre(l_plus: float) -> float:
 
 
 def short_hexagon_fre(l_plus: float) -> float:
-    """f·Re = 15.054 + 0.175 L+^-1.19, measured on sharp hexagonal channels 6 mm long.
+    """Friction: f·Re = 15.054 + 0.175 L+^-1.19, measured on sharp hexagonal channels 6 mm long.
 
     Range: L+ 0.008 to 0.1. Source: Sindera et al. (2021), in Sindera Tab. 9.
 
@@ -88,7 +88,7 @@ def short_hexagon_fre(l_plus: float) -> float:
 
 
 def kolodziej_fre(l_plus: float) -> float:
-    """f·Re = 13.33 + 0.124 L+^-1.01, measured on foil triangles 3.1 mm long.
+    """Friction: f·Re = 13.33 + 0.124 L+^-1.01, measured on foil triangles 3.1 mm long.
 
     Range: L+ 0.002 to 0.05. Source: Kołodziej et al. (2011), in Sindera Tab. 11.
 
@@ -99,7 +99,7 @@ def kolodziej_fre(l_plus: float) -> float:
 
 
 def iwaniszyn_fre(l_plus: float) -> float:
-    """f·Re = 13.33 + 4.926 L+^-0.64, measured on foil triangles 5 to 20 mm long.
+    """Friction: f·Re = 13.33 + 4.926 L+^-0.64, measured on foil triangles 5 to 20 mm long.
 
     Range: L+ 0.0006 to 0.3. Source: Iwaniszyn (2013), in Sindera Tab. 11.
 
@@ -110,7 +110,7 @@ def iwaniszyn_fre(l_plus: float) -> float:
 
 
 def hawthorn_nu(l_star: float, shape: Shape, *, isothermal: bool = False) -> float:
-    """Nu = Nu_fd (1 + 0.095/L*)^0.45, with Nu_fd of a heated (H1) or an isothermal wall.
+    """Heat transfer: Nu = Nu_fd (1 + 0.095/L*)^0.45, for a heated (H1) or an isothermal wall.
 
     Range: L* < 0.3. Source: Hawthorn (1974), in Sindera Tab. 1, 15, 17, 19.
 
@@ -122,7 +122,7 @@ def hawthorn_nu(l_star: float, shape: Shape, *, isothermal: bool = False) -> flo
 
 
 def muzychka_nu(l_star: float, prandtl: float, shape: Shape, *, isothermal: bool = False) -> float:
-    """Nu = [plate^m + (Lévêque^5 + developed^5)^(m/5)]^(1/m), m = 2.27 + 1.65 Pr^(1/3).
+    """Heat transfer: Nu^m = plate^m + (Lévêque^5 + developed^5)^(m/5), m = 2.27 + 1.65 Pr^(1/3).
 
     The model is on √A; the argument and the result are on d_h. It is the mean of the local Nu.
     Range: any L*, Pr > 0.1. Source: Muzychka and Yovanovich (2004), in Sindera Tab. 15, 17, 19;
@@ -145,7 +145,7 @@ def muzychka_nu(l_star: float, prandtl: float, shape: Shape, *, isothermal: bool
 
 
 def wibulswas_nu(l_star: float) -> float:
-    """Nu = 3.111 + 0.448 L*^-0.608, in a heated (H1) equilateral triangle, for air.
+    """Heat transfer: Nu = 3.111 + 0.448 L*^-0.608, in a heated (H1) equilateral triangle, for air.
 
     Range: L* 0.005 to 0.1. Source: Wibulswas (1966), in Sindera Tab. 19.
 
@@ -156,7 +156,7 @@ def wibulswas_nu(l_star: float) -> float:
 
 
 def votruba_nu(l_plus: float) -> float:
-    """Nu = 0.571 (Re d_h/L)^(2/3), measured on monoliths.
+    """Heat transfer: Nu = 0.571 (Re d_h/L)^(2/3), measured on monoliths.
 
     Range: Re d_h/L 1 to 1000, d_h 1 to 10 mm, L 12.5 to 40 mm.
     Source: Votruba et al. (1975), in Sindera Tab. 15.
@@ -168,7 +168,7 @@ def votruba_nu(l_plus: float) -> float:
 
 
 def short_hexagon_nu(l_star: float) -> float:
-    """Nu = 0.728 L*^-0.52, from sharp hexagonal channels 1 to 4 mm long.
+    """Heat transfer: Nu = 0.728 L*^-0.52, from sharp hexagonal channels 1 to 4 mm long.
 
     Range: L* 0.0003 to 0.1. Source: Iwaniszyn et al. (2021), in Sindera Tab. 17.
 

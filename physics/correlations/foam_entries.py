@@ -67,8 +67,9 @@ def _on_strut(nusselt: Callable[[float, float], float]) -> _Formula:
 
 
 def _experiment(
-    name: str, source: str, formula: _Formula, names: Container[str], top_speed: float
+    name: str, source: str, formula: _Formula, names: Container[str], top_speed: float = 10.9
 ) -> Correlation:
+    """A fit to tests of the named foams. The carbon foams were tested up to 10.9 m/s."""
     return Correlation(
         name,
         source,
@@ -191,14 +192,9 @@ FOAM_CORRELATIONS = (
         "Piątek et al., carbon foams, Tab. 2",
         _carbon_fit,
         foams.CARBON_FOAM_FITS,
-        10.9,
     ),
     _experiment(
-        "Gancarczyk fit",
-        "Gancarczyk (2019), eq. 3",
-        _gancarczyk,
-        ("RVC-30", "RVC-80", "RVC-100"),
-        10.9,
+        "Gancarczyk fit", "Gancarczyk (2019), eq. 3", _gancarczyk, ("RVC-30", "RVC-80", "RVC-100")
     ),
     replace(
         _experiment(
@@ -206,7 +202,6 @@ FOAM_CORRELATIONS = (
             "Gancarczyk (2019), Tab. 3",
             lambda flow: flow.dp_Pa(foams.nichrome_fre(flow.re)),
             ("NC-0610",),
-            1.8,
         ),
         quantity="dp_Pa",
         limits=(_rig_speeds(0.03, 1.8),),

@@ -28,7 +28,7 @@ CARBON_FOAM_FITS = {"RVC-30": (0.38, 0.573), "RVC-80": (2.07, 0.457)}
 
 
 def forchheimer_gradient(w0: float, permeability_m2: float, beta_1_m: float, fluid: Fluid) -> float:
-    """Δp/L = μ w0/K + β ρ w0², in Pa/m.
+    """Pressure gradient: Δp/L = μ w0/K + β ρ w0², in Pa/m.
 
     Range: that of K and β. Source: Piątek eq. 24.
 
@@ -39,7 +39,7 @@ def forchheimer_gradient(w0: float, permeability_m2: float, beta_1_m: float, flu
 
 
 def inayat_fre(re: float, window_over_dh: float) -> float:
-    """Δp/L = 32 τ² μ w0/(ε d_h²) + τ³ ρ w0²/(2 ε² d_h), τ = 1 + d_w/d_h, as f·Re on d_h.
+    """Friction: Δp/L = 32 τ² μ w0/(ε d_h²) + τ³ ρ w0²/(2 ε² d_h), τ = 1 + d_w/d_h, as f·Re on d_h.
 
     Range: Piątek's flow tests, which it misses by 32 %.
     Source: Inayat et al. (2016), in Piątek eq. 33, 39.
@@ -63,7 +63,7 @@ def nichrome_fre(re: float) -> float:
 
 
 def dietrich_hagen(re: float) -> float:
-    """Hg = (Δp/L) ρ d_h³/μ² = 110 Re + 1.45 Re², on d_h. Hg is 2 f Re².
+    """Hagen number: Hg = (Δp/L) ρ d_h³/μ² = 110 Re + 1.45 Re², on d_h. Hg is 2 f Re².
 
     Range: Piątek's flow tests. Source: Dietrich (2013), in Piątek eq. 99, 106.
 
@@ -87,7 +87,7 @@ def shah_fre(l_plus: float) -> float:
 
 
 def torobin_drag(re: float) -> float:
-    """C_D = 24/Re (1 + 0.197 Re^0.63 + 0.00026 Re^1.38), of a sphere one strut across.
+    """Drag: C_D = 24/Re (1 + 0.197 Re^0.63 + 0.00026 Re^1.38), of a sphere one strut across.
 
     For a foam Δp/L = C_D ρ w0² Sv/(2π ε²). Range: Piątek's flow tests, which it misses by 27 %.
     Source: Torobin, in Piątek eq. 55, 56 and Tab. 12.
@@ -135,7 +135,7 @@ def piatek_nu(re: float, prandtl: float, foam: str | None = None) -> float:
 
 
 def carbon_foam_nu(re: float, prandtl: float, foam: str) -> float:
-    """Nu = C Re^A Pr^(1/3) on the pore diameter, for one of `CARBON_FOAM_FITS`.
+    """Heat transfer: Nu = C Re^A Pr^(1/3) on the pore diameter, for one of `CARBON_FOAM_FITS`.
 
     α refers to the surface of the source's Tab. 1, which includes pores inside the struts.
     Range: air, up to 10.9 m/s; fit error 5 %. Source: Piątek et al., on carbon foams, Tab. 2.
@@ -161,7 +161,7 @@ def gancarczyk_nu(l_star: float, prandtl: float) -> float:
 
 
 def giani_nu(re: float, prandtl: float) -> float:
-    """Nu = 1.2 Re^0.43 Pr^(1/3), on `giani_strut_m`.
+    """Heat transfer: Nu = 1.2 Re^0.43 Pr^(1/3), on `giani_strut_m`.
 
     Range: Piątek's heat tests. Source: Giani et al. (2005), in Piątek eq. 68.
 
@@ -181,7 +181,7 @@ def giani_strut_m(porosity: float, cell_m: float) -> float:
 
 
 def groppi_nu(re: float, prandtl: float) -> float:
-    """Nu = 0.91 Re^0.43 Pr^(1/3), on the strut diameter; from Sh by Chilton-Colburn.
+    """Heat transfer: Nu = 0.91 Re^0.43 Pr^(1/3), on the strut diameter; from Sh by Chilton-Colburn.
 
     Range: Piątek's heat tests, which it misses by 38 %.
     Source: Groppi et al. (2007), in Piątek eq. 85.
@@ -228,7 +228,7 @@ def garrido_nu(re: float, prandtl: float, porosity: float, length_m: float) -> f
 
 
 def garrido_hagen_nu(hagen: float, prandtl: float, porosity: float, length_m: float) -> float:
-    """Nu = 0.62 (D/1 mm)^0.48 ε^2.34 Hg^0.31 Pr^(1/3), on D = d_w + d_s; from Sh.
+    """Heat transfer: Nu = 0.62 (D/1 mm)^0.48 ε^2.34 Hg^0.31 Pr^(1/3), on D = d_w + d_s; from Sh.
 
     Hg = (Δp/L) ρ D³/μ². Range: Piątek's heat tests.
     Source: Garrido et al. (2008), in Piątek eq. 101, 102.
@@ -240,7 +240,7 @@ def garrido_hagen_nu(hagen: float, prandtl: float, porosity: float, length_m: fl
 
 
 def dietrich_nu(re: float, prandtl: float) -> float:
-    """Nu = 0.31 Hg^(1/3) Pr^(1/3) on d_h, with `dietrich_hagen`.
+    """Heat transfer: Nu = 0.31 Hg^(1/3) Pr^(1/3) on d_h, with `dietrich_hagen`.
 
     Range: Piątek's heat tests, which lie well above it. Source: Dietrich (2013), Piątek eq. 105.
 

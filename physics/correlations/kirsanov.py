@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 
 class KirsanovGeometry(NamedTuple):
+    """A foam's sizes in Kirsanov's model."""
+
     dh_m: float
     Sv_m2_m3: float
     strut_m: float
@@ -77,7 +79,7 @@ def kirsanov_sample_geometry(porosity: float, cell_m: float) -> KirsanovGeometry
 
 
 def kirsanov_conductivity(porosity: float, solid_W_mK: float) -> float:
-    """λ_skeleton = 0.616 (1 - ε)/(3 - 2 d_s/d_c) · λ_solid, in W/(m K).
+    """Conductivity: λ_skeleton = 0.616 (1 - ε)/(3 - 2 d_s/d_c) · λ_solid, in W/(m K).
 
     Range: ε 0.8 to 0.98. Source: eq. 16.
 
@@ -88,7 +90,7 @@ def kirsanov_conductivity(porosity: float, solid_W_mK: float) -> float:
 
 
 def kirsanov_resistance(porosity: float, cell_m: float, length_m: float) -> tuple[float, float]:
-    """α (1/m²) and β (1/m) in -dp/dz = α μ w + β ρ w², with d the cell in mm:
+    """Flow resistances α (1/m²) and β (1/m) in -dp/dz = α μ w + β ρ w², with d the cell in mm:
 
     α d_c² = 5.82e-17 ε^-75.6 (1 - ε)^-5 d^7.9 (L/d_c)^5.6
     β d_c = 2.54e-13 ε^-31.7 (1 - ε)^-0.99 d^6.7 (L/d_c)^6.9

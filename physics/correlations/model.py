@@ -1,4 +1,4 @@
-"""What the registry knows of a correlation: where it applies, and its value in SI units."""
+"""A correlation with its range of validity, evaluated in SI units."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -37,6 +37,10 @@ class Flow:
     def l_star(self) -> float:
         return self.l_plus / self.prandtl
 
+    @property
+    def shape(self) -> str | None:
+        return self.carrier.shape
+
     def re_on(self, length_m: float) -> float:
         return self.re * length_m / self.carrier.dh_m
 
@@ -51,6 +55,8 @@ class Flow:
 
 @dataclass(frozen=True)
 class Limit:
+    """The range of one quantity within which a correlation is valid."""
+
     name: str
     measure: Callable[[Flow], float]
     low: float
@@ -83,27 +89,26 @@ class Correlation:
 
     def covers(self, morphology: Morphology, fluid: Fluid, velocity_m_s: float) -> bool:
         """Whether this suits the carrier, and the speed and the gas are within its range."""
-        # None knows the wakes that lie on the later elements of a stack.
-        if not (self.suits(morphology) and morphology.elements == 1 and velocity_m_s > 0):
-            return False
-        flow = Flow(self.basis(morphology), fluid, velocity_m_s)
-        return all(limit.holds(flow) for limit in self.limits)
+        return self._refusal(morphology, fluid, velocity_m_s) is None
 
     def evaluate(self, morphology: Morphology, fluid: Fluid, velocity_m_s: float) -> float:
-        """Δp or α at a superficial speed. Raises `InputError` outside the range."""
-        if not self.suits(morphology) or morphology.elements > 1:
-            raise InputError(
-                f"{self.name} does not suit this carrier; `applicable` lists which do."
-            )
-        if not velocity_m_s > 0:
-            raise InputError(f"The speed must be positive, not {velocity_m_s}.")
+        """Compute Δp or α at a superficial speed. Raises `InputError` outside the range."""
+        if reason := self._refusal(morphology, fluid, velocity_m_s):
+            raise InputError(reason)
         flow = Flow(self.basis(morphology), fluid, velocity_m_s)
-        for limit in self.limits:
-            if not limit.holds(flow):
-                raise InputError(
-                    f"{self.name} holds for {limit.name} from {limit.low:g} to {limit.high:g}, "
-                    f"but here it is {limit.measure(flow):.4g}."
-                )
         # A rig measures α·Sv, so α moves with the surface that it refers to.
         surface = 1 if self.quantity == "dp_Pa" else flow.carrier.Sv_m2_m3 / morphology.Sv_m2_m3
         return self.formula(flow) * surface
+
+    def _refusal(self, morphology: Morphology, fluid: Fluid, velocity_m_s: float) -> str | None:
+        # No correlation knows the wakes that lie on the later elements of a stack.
+        if not self.suits(morphology) or morphology.elements > 1:
+            return f"{self.name} does not suit this carrier; `applicable` lists which do."
+        if not velocity_m_s > 0:
+            return f"The speed must be positive, not {velocity_m_s}."
+        flow = Flow(self.basis(morphology), fluid, velocity_m_s)
+        for limit in self.limits:
+            if not limit.holds(flow):
+                span = f"{limit.name} from {limit.low:g} to {limit.high:g}"
+                return f"{self.name} holds for {span}, but here it is {limit.measure(flow):.4g}."
+        return None

@@ -126,7 +126,7 @@ def sindera_fre(l_plus: float, shape: Shape) -> float:
 
 
 def sindera_nu(l_star: float, prandtl: float, shape: Shape) -> float:
-    """Nu = Nu_fd (1 + 0.095/L*)^0.45 · a (Pr L*)^b, fitted to the same experiments.
+    """Heat transfer: Nu = Nu_fd (1 + 0.095/L*)^0.45 · a (Pr L*)^b, fitted to the same experiments.
 
     Dimensionless; L* = L+/Pr, with the printed ε and d_h. Range: Re 40 to 3000, air.
     Source: Sindera (2024), eq. 11 and Tab. 21; fit error 11, 9, 10 %.

@@ -13,7 +13,7 @@ CORRELATIONS: tuple[Correlation, ...] = (*CHANNEL_CORRELATIONS, *FOAM_CORRELATIO
 def applicable(
     morphology: Morphology, fluid: Fluid, heating: str, velocity_m_s: float
 ) -> list[Correlation]:
-    """Those that hold at this superficial speed, experiment fits first. "none" gives Δp alone."""
+    """List the correlations valid at this speed, experiment fits first. "none" gives Δp alone."""
     if heating not in (*HEATINGS, "none"):
         raise InputError(f"Unknown heating {heating!r}. Use {', '.join(HEATINGS)} or none.")
     return [

@@ -16,7 +16,7 @@ FOAM_POROSITY = (0.8, 0.98)
 
 
 def lu_surface(porosity: float, cell_m: float) -> float:
-    """Sv = 2 √(3π (1 - ε))/d_c, for a cubic cell of rods. Source: Lu et al. (1998), eq. 4.
+    """Surface: Sv = 2 √(3π (1 - ε))/d_c, for a cubic cell of rods. Source: Lu et al. (1998), eq. 4.
 
     >>> round(lu_surface(0.9, 0.004))
     485
@@ -25,7 +25,7 @@ def lu_surface(porosity: float, cell_m: float) -> float:
 
 
 def lacroix_surface(porosity: float, strut_m: float) -> float:
-    """Sv = 4 (1 - ε)/d_s, for round rods. Source: Lacroix et al., eq. 11.
+    """Surface: Sv = 4 (1 - ε)/d_s, for round rods. Source: Lacroix et al., eq. 11.
 
     >>> round(lacroix_surface(0.9, 0.0004))
     1000
@@ -52,7 +52,7 @@ def buciuman_surface(porosity: float, window_m: float, strut_m: float) -> float:
 
 
 def inayat_surface(porosity: float, window_m: float, strut: Strut = "round") -> float:
-    """Sv = φ [1 - 0.971 √(1 - ε)] √(1 - ε)/d_w. Source: Inayat et al. (2011), eq. 19.
+    """Surface: Sv = φ [1 - 0.971 √(1 - ε)] √(1 - ε)/d_w. Source: Inayat et al. (2011), eq. 19.
 
     φ is 4.87, 5.62 or 6.49 for round, triangular or concave struts.
 
@@ -73,7 +73,7 @@ def grosse_surface(porosity: float, window_m: float, strut_m: float) -> float:
 
 
 def piatek_surface(porosity: float, cell_m: float) -> float:
-    """Sv = 4 ε/d_c, which is 14 % from nine metal foams. Source: Piątek, eq. 23.
+    """Surface: Sv = 4 ε/d_c, which is 14 % from nine metal foams. Source: Piątek, eq. 23.
 
     >>> round(piatek_surface(0.9, 0.004))
     900
@@ -82,7 +82,7 @@ def piatek_surface(porosity: float, cell_m: float) -> float:
 
 
 def surface_estimates(foam: Morphology) -> dict[str, float]:
-    """Sv by name, from every model whose sizes are known and whose range holds the porosity."""
+    """Estimate a foam's Sv by each model whose sizes are known and whose range holds ε."""
     porosity, cell, window, strut = foam.porosity, foam.cell_m, foam.window_m, foam.strut_m
     estimates: dict[str, float] = {}
     if foam.family != "foam":

@@ -1,4 +1,4 @@
-"""What the flow pictures are drawn on: their colours, headings and file format.
+"""The canvas of the flow pictures, with its colour scales, text and PNG writer.
 
 Matplotlib's renderer is used directly, since its figures and axes would take most of the time.
 Places are in inches from the lower left corner.
@@ -43,20 +43,21 @@ _BANDS, _EXACT_COLOURS, _BAR_HEIGHT = 20, 64, 0.1
 
 @dataclass(frozen=True)
 class Scale:
-    """Bands of colour between round values."""
+    """A colour scale of bands between round values."""
 
     edges: np.ndarray
     # RGBA bytes of each band, then of the solid.
     colours: np.ndarray
 
     def bands(self, values: np.ndarray) -> np.ndarray:
-        """NaN is the solid."""
+        """Return the index of each value's band. NaN gets the solid's colour."""
         steps = (values - self.edges[0]) / (self.edges[1] - self.edges[0])
         last = len(self.edges) - 2
         return np.where(np.isnan(steps), last + 1, steps.clip(0, last)).astype(np.uint8)
 
 
 def scale(kind: str, low: float, high: float) -> Scale:
+    """Make the colour scale for a kind of field, from `low` to `high`."""
     # A field may be uniform.
     step = round_step(max(high - low, 1e-5 * abs(high)) or 1, _BANDS)
     first = math.floor(low / step)
@@ -67,6 +68,8 @@ def scale(kind: str, low: float, high: float) -> Scale:
 
 
 class Canvas:
+    """A picture with a title, and with a warning if its case did not converge."""
+
     def __init__(self, width: float, height: float, title: str, status: str) -> None:
         self._agg = RendererAgg(round(width * DPI), round(height * DPI), DPI)
         self._pixels = np.asarray(self._agg.buffer_rgba())
@@ -78,7 +81,7 @@ class Canvas:
             self.text(0.08, height - 0.33, mark, 9, colour="#B00020", bold=True)
 
     def image(self, left: float, bottom: float, rgba: np.ndarray) -> None:
-        """Its first row is the lowest."""
+        """Paste an image whose first row is the lowest."""
         row, column = len(self._pixels) - round(bottom * DPI), round(left * DPI)
         self._pixels[row - len(rgba) : row, column : column + rgba.shape[1]] = rgba[::-1]
 
@@ -90,7 +93,7 @@ class Canvas:
         dashes: tuple[float, float] | None = None,
         within: Box | None = None,
     ) -> None:
-        """With no `width`, the lines are outlines, and are filled."""
+        """Draw lines. With no `width`, they are outlines, and are filled."""
         parts = [np.asarray(line, dtype=float) for line in lines]
         if not parts:
             return
@@ -117,13 +120,13 @@ class Canvas:
         colour: str = "black",
         bold: bool = False,
     ) -> None:
-        """The point lies on the baseline, at the fraction `anchor` of the text's width."""
+        """Draw text. The point lies on the baseline, at the fraction `anchor` of its width."""
         ink, left, top = _lettering(text, size, anchor, degrees, bold)
         place = (round(DPI * x) + left, len(self._pixels) - round(DPI * y) + top)
         self._texts.append((colour, place, ink))
 
     def colour_bar(self, left: float, width: float, bands: Scale, label: str, beyond: bool) -> None:
-        """It ends in an arrow if some values lie `beyond` the scale."""
+        """Draw a colour bar, which ends in an arrow if some values lie `beyond` the scale."""
         bottom, top, right = 0.42, 0.42 + _BAR_HEIGHT, left + width
         low, high = bands.edges[[0, -1]]
         row = bands.colours[bands.bands(np.linspace(low, high, round(width * DPI)))]
@@ -151,7 +154,7 @@ class Canvas:
             self.text(x, y - 0.15, tick_label(value), anchor=0.5)
 
     def save(self, path: Path) -> None:
-        """A PNG with a palette, a third of the size of one in full colour."""
+        """Save a PNG with a palette, a third of the size of one in full colour."""
         image = Image.fromarray(self._pixels).convert("RGB")
         for colour, place, ink in self._texts:
             image.paste(colour, place, ink)

@@ -50,7 +50,7 @@ class Cut:
 
 
 class FlowField:
-    """One mesh. `load` puts a case's fields on its points; the velocity is "U"."""
+    """A case's mesh and wall. `load` puts its fields on the points; the velocity is "U"."""
 
     def __init__(self, time_folder: Path, info: MeshInfo, is_foam: bool = False) -> None:
         self.info, self.is_foam = info, is_foam
@@ -101,7 +101,7 @@ class FlowField:
         return float(max(first, -_AHEAD * self.width_mm)), float(min(last, length + behind))
 
     def planes(self) -> list[Plane]:
-        """Through the axis, near the wall and along the diagonal, as in Sindera (2024)."""
+        """Choose planes through the axis, near the wall and on the diagonal (Sindera 2024)."""
         if self.is_foam:
             name, offset = "off the axis", _OFF_AXIS * self.outline_mm[:, 1].max()
         else:

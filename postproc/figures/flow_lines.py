@@ -15,7 +15,7 @@ _SHORTEST = 8
 
 
 def streamlines(velocity: np.ndarray, least_backflow: float) -> list[np.ndarray]:
-    """Lines that run with the flow. Those of the reversed zones come first, so none is missed.
+    """Trace evenly spaced streamlines, starting in the zones of reversed flow.
 
     `velocity` is NaN in the solid. A field with mirror symmetry gets symmetric lines.
     """

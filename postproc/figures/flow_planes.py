@@ -23,6 +23,8 @@ _INK, _ZONE = "#1A1A1A", "#C0009C"
 
 @dataclass(frozen=True)
 class Column:
+    """One column of panels: the field that it shows, its colour scale and its label."""
+
     # A name in `Cut.scalars`.
     field: str
     kind: str
@@ -30,6 +32,7 @@ class Column:
 
 
 def cut_planes(field: FlowField) -> list[Cut]:
+    """Sample the fields on the three planes that are shown."""
     start, end = field.view_mm()
     # A short sample gets narrower panels, or they would be very tall.
     width = np.clip(_USUAL_HEIGHT * (end - start) / field.width_mm, _PANEL / 2, _PANEL)
@@ -37,7 +40,7 @@ def cut_planes(field: FlowField) -> list[Cut]:
 
 
 class Planes:
-    """The cuts of one flow, with their lines."""
+    """Draws the three cuts of one flow, with streamlines, backflow zones and walls."""
 
     def __init__(self, cuts: list[Cut], velocity_m_s: float) -> None:
         self._cuts, self._width = cuts, cuts[0].in_plane.shape[1] / DPI
@@ -49,7 +52,7 @@ class Planes:
         return any(self._width * (d - c) / (b - a) < 0.97 * _LEAST_HEIGHT for a, b, c, d in extents)
 
     def picture(self, columns: list[Column], title: str, status: str) -> Canvas:
-        """A row for each plane."""
+        """Draw a row of panels for each plane."""
         heights = np.array([len(cut.in_plane) / DPI for cut in self._cuts])
         height = _TOP + (heights + _ABOVE).sum() + _BELOW
         bottoms = height - _TOP - np.cumsum(heights + _ABOVE)

@@ -74,6 +74,7 @@ class _Camera:
 def flow_view(
     field: FlowField, carrier_stl: Path, velocity_m_s: float, title: str, status: str
 ) -> Canvas:
+    """Draw the carrier in 3D, with streamlines coloured by speed."""
     start, end = field.view_mm()
     camera = _camera(field, start, end)
     ends, speeds = _streamlines(field, velocity_m_s, start, end)
@@ -99,7 +100,7 @@ def flow_view(
 
 
 def wall_view(field: FlowField, name: str, label: str, title: str, status: str) -> Canvas:
-    """The wetted wall, coloured by a field. The near half of a channel is cut away."""
+    """Draw the wetted wall, coloured by a field. The near half of a channel is cut away."""
     camera = _camera(field, 0, 1e3 * field.info.length_m)
     wall = field.wall.triangulate()
     values, triangles = np.asarray(wall[name]), wall.regular_faces

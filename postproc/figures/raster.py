@@ -1,4 +1,4 @@
-"""From triangles to pixels, with numpy: no OpenGL is needed, and none has to start."""
+"""Rasterise triangles with numpy, so that no OpenGL is needed."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ _BATCH = 500_000
 def fragments(
     corners: np.ndarray, shape: tuple[int, int]
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """The pixels whose centres lie in each triangle, as flat indices, with values [kind, pixel].
+    """Rasterise triangles. Yields flat pixel indices, with interpolated values [kind, pixel].
 
     `corners` is [triangle, corner, (column, row, values…)]; pixel (0, 0) has its centre at (0, 0).
     Triangles that share an edge neither overlap nor leave a gap.
@@ -34,7 +34,7 @@ def fragments(
 
 
 def repeated(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each index as often as its count, and with it 0, 1, 2, …"""
+    """Repeat each index as often as its count, and number its repeats 0, 1, 2, …"""
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - np.repeat(np.cumsum(counts) - counts, counts)
 

@@ -45,6 +45,7 @@ def series_styles(names: Iterable[Any]) -> dict[Any, Style]:
 
 
 def ordered_colours(values: Iterable[float], palette: str = "viridis") -> dict[float, Any]:
+    """Give each value a colour, in order along a colour map."""
     ordered = sorted(set(values))
     shades = colormaps[palette](np.linspace(0, 0.8, len(ordered)))
     return dict(zip(ordered, map(tuple, shades), strict=True))

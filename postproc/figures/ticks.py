@@ -10,7 +10,7 @@ _HAIR = 1e-6
 
 
 def round_step(span: float, most: int) -> float:
-    """The least of 1, 2 or 5 times a power of ten that cuts `span` into at most so many parts."""
+    """Return the least step of 1, 2 or 5 × 10ⁿ that cuts `span` into at most `most` parts."""
     power = 10.0 ** math.floor(math.log10(span / most))
     return next(n * power for n in (1, 2, 5, 10) if span / (n * power) <= most + _HAIR)
 
@@ -18,7 +18,7 @@ def round_step(span: float, most: int) -> float:
 def ticks_between(
     low: float, high: float, log: bool = False, most: int = 6
 ) -> list[tuple[float, float]]:
-    """Each tick's value, and its place along the axis from 0 to 1."""
+    """Choose round ticks. Returns each one's value, and its place along the axis from 0 to 1."""
     if log and high > 3.5 * low:
         values = _log_ticks(low, high, most)
     else:
@@ -40,6 +40,7 @@ def _log_ticks(low: float, high: float, most: int) -> list[float]:
 
 
 def tick_label(value: float) -> str:
+    """Format a tick's value, with a power of ten if it is very large or small."""
     if value == 0 or 1e-3 <= abs(value) < 1e5:
         return f"{value:.8g}".replace("-", "−")
     mantissa, exponent = f"{value:.5e}".split("e")

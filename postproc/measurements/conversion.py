@@ -1,4 +1,4 @@
-"""One structure's measurements as the speed, Δp and Nu in which its results are given."""
+"""Convert one structure's measurements to the speed, Δp and Nu in which its results are given."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ _SAME_SIZE = 0.02
 
 @dataclass(frozen=True)
 class Converted:
-    """`table` has velocity_m_s, dp_Pa, Nu, their uncertainties, and `per_length`.
+    """The converted table: velocity_m_s, dp_Pa, Nu, their uncertainties, and `per_length`.
 
     That marks a Δp scaled from another length. `notes` say what had to be assumed.
     """
@@ -32,6 +32,7 @@ class Converted:
 
 
 def in_own_terms(measured: pd.DataFrame, carrier: Morphology, fluid: Fluid) -> Converted:
+    """Convert measured Re, Δp and α or Nu to the simulated carrier's length, d_h and Sv."""
     given = measured.reindex(columns=_NUMBERS).astype(float)
     own_dh, own_length = 1e3 * carrier.dh_m, 1e3 * carrier.bed_length_m
     dh = given["dh_mm"].fillna(own_dh)

@@ -1,4 +1,4 @@
-"""Numbers as people type them, with either decimal mark."""
+"""Parse numbers as people type them, with either decimal mark."""
 
 import math
 import re
@@ -23,6 +23,7 @@ def _tidy(text: str) -> str:
 
 
 def is_absent(text: str) -> bool:
+    """Whether a cell is empty, or says that there is no value, as "n/a" does."""
     return _tidy(text) in _ABSENT
 
 
@@ -32,7 +33,7 @@ def is_numeric(text: str) -> bool:
 
 
 def split_uncertainty(text: str) -> tuple[str, str]:
-    """(12.3 ± 0.4) Pa gives "12.3 Pa" and "0.4 Pa". The second is empty if there is none."""
+    """Split "(12.3 ± 0.4) Pa" into "12.3 Pa" and "0.4 Pa"; the second may be empty."""
     parts = re.fullmatch(r"\(?(.*\d[^±]*?) *(?:±|\+/?[-−]) *([^)]+)(?:\)(.*))?", text[:200])
     if not parts:
         return text, ""
@@ -50,7 +51,7 @@ def _marks(digits: str) -> tuple[str | None, str | None] | None:
 
 
 class NumberStyle:
-    """What a table's plain numbers show about its doubtful ones, such as 1,234."""
+    """Infers a table's decimal mark from its clear numbers, to parse those such as 1,234."""
 
     def __init__(self, texts: Iterable[str], separator: str | None) -> None:
         self._decimal: set[str] = set()

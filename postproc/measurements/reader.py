@@ -1,25 +1,17 @@
-"""The user's measured pressure drops and heat transfer."""
+"""Read the user's measured pressure drops and heat transfer."""
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from .account import Account
-from .columns import (
-    AREA,
-    FLOW,
-    LENGTH_UNITS,
-    PRESSURE_DROP,
-    PRESSURE_UNITS,
-    TUBE,
-    VELOCITY,
-    Column,
-    frontal_area_mm2,
-)
-from .table import Record, read_table
+from . import known_columns as known
+from .known_columns import AREA, FLOW, PRESSURE_DROP, TUBE, VELOCITY, Column
+from .parse_rows import Record, read_table
+from .read_report import ReadReport
 
 _REYNOLDS = Column(
     "Re",
@@ -39,8 +31,8 @@ _GRADIENT = Column(
     ),
     {
         f"{pressure}{per}": size * 1e3 / mm
-        for pressure, size in PRESSURE_UNITS.items()
-        for length, mm in LENGTH_UNITS.items()
+        for pressure, size in known.PRESSURE_UNITS.items()
+        for length, mm in known.LENGTH_UNITS.items()
         for per in (f"/{length}", f" {length}-1")
     },
     role=PRESSURE_DROP.role,
@@ -65,51 +57,47 @@ _ALPHA = Column(
 )
 _HEAT = (_NUSSELT.key, _ALPHA.key)
 # What the measured values were built on
+_basis = partial(Column, holds_for="carrier")
 _BASIS = (
-    Column(
+    _basis(
         "dh_mm",
         "dh, hydraulic diameter, średnica hydrauliczna, гидравлический диаметр",
-        units=LENGTH_UNITS,
+        units=known.LENGTH_UNITS,
         serves=(_NUSSELT.key, _REYNOLDS.key),
-        holds_for="carrier",
         usual=(1e-3, 200),
     ),
-    Column(
+    _basis(
         "conductivity_W_mK",
         "conductivity, thermal conductivity",
         "λ, lambda, k, λf, kf",
         {"W/mK": 1, "W m-1 K-1": 1, "Вт/мК": 1, "mW/mK": 1e-3},
         serves=_HEAT,
-        holds_for="carrier",
         usual=(0.003, 1),
         mistaken="it must be the fluid's",
     ),
-    Column(
+    _basis(
         "Sv_m2_m3",
         "Sv, specific surface, specific surface area",
         units={"m2/m3": 1, "1/m": 1, "m-1": 1, "1/mm": 1e3, "mm-1": 1e3},
         serves=_HEAT,
-        holds_for="carrier",
         usual=(10, 1e7),
     ),
-    Column(
+    _basis(
         "porosity",
         "porosity, porowatość, пористость",
         "ε, eps, epsilon",
         {"": 1, "%": 0.01},
         serves=(_REYNOLDS.key,),
-        holds_for="carrier",
         usual=(0.01, 1),
     ),
-    Column(
+    _basis(
         "length_mm",
         "length, sample length, bed length, długość, длина",
         "L",
-        LENGTH_UNITS,
+        known.LENGTH_UNITS,
         serves=(PRESSURE_DROP.key,),
-        holds_for="carrier",
     ),
-    Column("density_kg_m3", "density", "ρ, rho", {"kg/m3": 1, "kg m-3": 1}, holds_for="carrier"),
+    _basis("density_kg_m3", "density", "ρ, rho", {"kg/m3": 1, "kg m-3": 1}),
 )
 _SPEEDS = (VELOCITY, replace(FLOW, yields_to=(VELOCITY.key,)), _REYNOLDS)
 _COLUMNS = (*_SPEEDS, PRESSURE_DROP, _GRADIENT, _NUSSELT, _ALPHA, *_BASIS, AREA, TUBE)
@@ -142,45 +130,44 @@ def read_measurements(path: Path | str, structures: Collection[str]) -> pd.DataF
     return read_sheet(path, structures)[0]
 
 
-def read_sheet(path: Path | str, structures: Collection[str]) -> tuple[pd.DataFrame, Account]:
-    """The table of `read_measurements`, and the account of every row and column of the file."""
-    records, account = read_table(Path(path), _COLUMNS, structures, _EXPECTED)
+def read_sheet(path: Path | str, structures: Collection[str]) -> tuple[pd.DataFrame, ReadReport]:
+    """Read the table of `read_measurements`, with a report on every row and column."""
+    records, report = read_table(Path(path), _COLUMNS, structures, _EXPECTED)
     rows, kept = [], []
     for record in records:
         if record.structure is None:
-            account.leave_out(
+            report.leave_out(
                 record.place,
                 "no column 'structure', and no title, heading or tab names one of "
                 + ", ".join(structures),
             )
-        elif values := _values(record, account):
+        elif values := _values(record, report):
             rows.append({"structure": record.structure, "row": record.place.row} | values)
             kept.append(record)
-            account.points[record.structure] += 1
+            report.points[record.structure] += 1
     if not rows:
-        ignored = ", ".join(map(repr, account.ignored)) or "nothing"
-        raise account.refusal(f"no point to use; it needs {_EXPECTED}. Ignored: {ignored}")
-    _check_trends(kept, account)
+        ignored = ", ".join(map(repr, report.ignored)) or "nothing"
+        raise report.refusal(f"no point to use; it needs {_EXPECTED}. Ignored: {ignored}")
+    _check_trends(kept, report)
     table = pd.DataFrame(rows)
-    return table.reindex(columns=list(dict.fromkeys([*_ALWAYS, *table]))), account
+    return table.reindex(columns=list(dict.fromkeys([*_ALWAYS, *table]))), report
 
 
-def _values(record: Record, account: Account) -> dict[str, float]:
+def _values(record: Record, report: ReadReport) -> dict[str, float]:
     values = record.standing | record.values
     if not values.keys() & UNCERTAINTIES.keys():
-        account.leave_out(record.place, "neither a pressure drop nor heat transfer is given")
+        report.leave_out(record.place, "neither a pressure drop nor heat transfer is given")
         return {}
     if not any(column.key in values for column in _SPEEDS):
         if any(column.key in record.units for column in _SPEEDS):
-            account.left_out.add(record.place)  # with the warning that no rig gives it
+            report.left_out.add(record.place)  # with the warning that no rig gives it
             return {}
-        ignored = f" Ignored: {', '.join(map(repr, account.ignored))}" * bool(account.ignored)
+        ignored = f" Ignored: {', '.join(map(repr, report.ignored))}" * bool(report.ignored)
         raise record.error(f"no velocity_m_s (the superficial velocity), flow rate or Re.{ignored}")
     for key, value in values.items():
-        if value <= 0:
-            raise record.error(f"{key} is {value:g}; it must be above zero")
+        record.positive(key, value)
     if FLOW.key in values:
-        if (area := frontal_area_mm2(values)) is None:
+        if (area := known.frontal_area_mm2(values)) is None:
             raise record.error(
                 f"a flow rate needs the frontal area; add a column {AREA.key} or {TUBE.key}"
             )
@@ -195,9 +182,9 @@ def _values(record: Record, account: Account) -> dict[str, float]:
     return {key: v for key, v in values.items() if key not in (FLOW.key, AREA.key, TUBE.key)}
 
 
-def _check_trends(records: list[Record], account: Account) -> None:
+def _check_trends(records: list[Record], report: ReadReport) -> None:
     """Swapped or misnamed columns show in how the values follow the speed."""
-    for name in account.points:
+    for name in report.points:
         for key, (low, high) in _EXPONENTS.items():
             for speed in _SPEEDS:
                 own = [
@@ -209,7 +196,7 @@ def _check_trends(records: list[Record], account: Account) -> None:
                 exponent = np.polyfit(x, y, 1)[0] if np.ptp(y) else 0
                 if not low <= exponent <= high or (not np.ptp(y) and len(own) > 3):
                     for record in own:
-                        account.warn(
+                        report.warn(
                             record.place,
                             f"{key} of {name} goes as speed to the power {exponent:.1f}, which no "
                             "rig gives; check the headings, the units and each value",

@@ -12,7 +12,7 @@ from ...physics.reactor.gas import gas_at
 
 @dataclass(frozen=True)
 class Reading:
-    """One steady state. Each face has several thermocouples; x1 and x2 start at the inlet face."""
+    """The readings of one steady state. x1 and x2 are measured from the inlet face."""
 
     velocity_m_s: float
     gas_in_K: list[float]
@@ -26,6 +26,8 @@ class Reading:
 
 @dataclass(frozen=True)
 class Reduced:
+    """The heat transfer that follows from one reading."""
+
     gas_temperature_K: float
     air: Fluid
     Re: float
@@ -39,7 +41,7 @@ class Reduced:
 
 
 def reduce_reading(reading: Reading, morphology: Morphology) -> Reduced:
-    """α = Q_eff/(A Sv L Δt_ln), with air at the mean gas temperature.
+    """Compute α = Q_eff/(A Sv L Δt_ln) and Nu, with air at the mean gas temperature.
 
     Raises ValueError for temperatures that no heated carrier can show.
     """

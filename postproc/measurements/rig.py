@@ -1,8 +1,9 @@
-"""A table of raw rig readings, reduced to a table of measurements."""
+"""Reduce a table of raw rig readings to a table of measurements."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -10,71 +11,50 @@ from typing import Any
 import pandas as pd
 
 from ...physics.morphology import Morphology
-from .account import Account
-from .columns import (
-    AREA,
-    FLOW,
-    LENGTH_UNITS,
-    PRESSURE_DROP,
-    PRESSURE_UNITS,
-    TUBE,
-    VELOCITY,
-    Column,
-    Scope,
-    Units,
-    frontal_area_mm2,
-)
+from . import known_columns as known
+from .known_columns import AREA, FLOW, PRESSURE_DROP, TUBE, VELOCITY, Column, Scope, Units
+from .parse_rows import Record, read_table
+from .read_report import ReadReport
 from .reduction import Reading, reduce_reading
-from .table import Record, read_table
 
 _CELSIUS_K = 273.15
 _GROUPS = (range(1, 4), range(4, 8), range(8, 12), range(12, 15))
 _TEMPERATURE_UNITS = dict.fromkeys(("", "C", "degC", "deg C", "oC", "С", "K", "К"), 1.0)
 _ATMOSPHERE_PA = 101325.0
-_ABSOLUTE = {f"{u}{a}": size for u, size in PRESSURE_UNITS.items() for a in ("", " a", " abs")}
-_GAUGE = {f"{u} {g}": size for u, size in PRESSURE_UNITS.items() for g in ("g", "gauge")}
+_ABSOLUTE = {u + a: size for u, size in known.PRESSURE_UNITS.items() for a in ("", " a", " abs")}
+_GAUGE = {f"{u} {g}": size for u, size in known.PRESSURE_UNITS.items() for g in ("g", "gauge")}
 
 
 def _column(key: str, names: str, symbols: str, units: Units, once: Scope = None) -> Column:
     return Column(key, names, symbols, units, role=key, holds_for=once)
 
 
+_pressure = partial(Column, role="pressure_Pa", holds_for="rig")
 _COLUMNS = (
     VELOCITY,
     FLOW,
     *(_column(f"t{n}", f"t{n}", f"tc{n}", _TEMPERATURE_UNITS) for n in range(1, 15)),
-    *(_column(f"x{n}_mm", f"x{n}", "", LENGTH_UNITS, "carrier") for n in (1, 2)),
+    *(_column(f"x{n}_mm", f"x{n}", "", known.LENGTH_UNITS, "carrier") for n in (1, 2)),
     _column("current_A", "current, prąd, ток", "I, heating current", {"A": 1, "mA": 1e-3, "А": 1}),
     _column("voltage_V", "voltage, napięcie, напряжение", "U", {"V": 1, "mV": 1e-3, "В": 1}),
     PRESSURE_DROP,
-    Column(
+    _pressure(
         "pressure_Pa",
         "pressure, ciśnienie, давление",
         "p, p abs, absolute pressure, inlet pressure, operating pressure, system pressure, Druck",
         _ABSOLUTE,
-        "pressure_Pa",
-        holds_for="rig",
         usual=(1e3, 1e8),
         mistaken="it must be the absolute pressure",
     ),
     # The gas is at the ambient pressure, unless it is this much above it.
-    Column(
-        "gauge_Pa",
-        "gauge pressure, overpressure",
-        "p gauge, pg",
-        PRESSURE_UNITS,
-        "pressure_Pa",
-        holds_for="rig",
-    ),
-    Column("gauge_Pa", "pressure", "p", _GAUGE, "pressure_Pa", holds_for="rig"),
-    Column(
+    _pressure("gauge_Pa", "gauge pressure, overpressure", "p gauge, pg", known.PRESSURE_UNITS),
+    _pressure("gauge_Pa", "pressure", "p", _GAUGE),
+    _pressure(
         "ambient_Pa",
         "ambient pressure, atmospheric pressure, barometric pressure",
         "p amb, p atm, p baro, barometer",
-        PRESSURE_UNITS,
-        "pressure_Pa",
+        known.PRESSURE_UNITS,
         yields_to=("pressure_Pa",),
-        holds_for="rig",
     ),
     replace(AREA, serves=()),
     replace(TUBE, serves=()),
@@ -86,7 +66,7 @@ _HOTTEST_UNMARKED_C = 200
 
 @dataclass(frozen=True)
 class Rig:
-    """What the table need not repeat. A row's own cell comes first, and an earlier row's last."""
+    """The rig's settings. A row's own cell overrides them; they override an earlier row's."""
 
     structure: str | None = None
     area_mm2: float | None = None
@@ -98,10 +78,10 @@ class Rig:
 
 def reduce_rig_table(
     path: Path, morphologies: Mapping[str, Morphology], rig: Rig
-) -> tuple[pd.DataFrame, Account]:
-    """The measurements table, and the account of the readings."""
+) -> tuple[pd.DataFrame, ReadReport]:
+    """Reduce a file of rig readings to a measurements table, and report what was read."""
     rows = []
-    records, account = read_table(path, _COLUMNS, morphologies, _EXPECTED, rig.structure)
+    records, report = read_table(path, _COLUMNS, morphologies, _EXPECTED, rig.structure)
     for record in records:
         doubts: list[str] = []
         settings = _settings(record, rig)
@@ -112,7 +92,7 @@ def reduce_rig_table(
             raise record.error(f"the structure is {name!r}, but --structure is {rig.structure!r}")
         row: dict[str, float | str] = {"structure": name, VELOCITY.key: _velocity(record, settings)}
         if PRESSURE_DROP.key in record.values:
-            row[PRESSURE_DROP.key] = _positive(record, PRESSURE_DROP.key)
+            row[PRESSURE_DROP.key] = record.positive(PRESSURE_DROP.key)
         if PRESSURE_DROP.key in record.uncertainties:
             row["dp_uncertainty_Pa"] = record.uncertainties[PRESSURE_DROP.key]
         if not math.isnan(length_m := morphologies[name].bed_length_m):
@@ -122,12 +102,12 @@ def reduce_rig_table(
         if PRESSURE_DROP.key not in row or (has_wall and record.values.get("current_A") != 0):
             row |= _heat_transfer(record, morphologies[name], settings, doubts)
         rows.append(row | {"rig_row": record.place.row, "note": "; ".join(doubts)})
-        account.points[name] += 1
+        report.points[name] += 1
         for doubt in doubts:
-            account.warn(record.place, doubt)
+            report.warn(record.place, doubt)
     table = pd.DataFrame(rows)
     last = ["rig_row", "note"]
-    return table[[*table.columns.drop(last), *last]], account
+    return table[[*table.columns.drop(last), *last]], report
 
 
 def _settings(record: Record, rig: Rig) -> Rig:
@@ -140,7 +120,7 @@ def _settings(record: Record, rig: Rig) -> Rig:
         if pressure is not None:
             pressure += record.standing.get("gauge_Pa", 0)
         positions = {key: values.get(key) for key in ("x1_mm", "x2_mm")}
-        return positions | {"area_mm2": frontal_area_mm2(values), "pressure_Pa": pressure}
+        return positions | {"area_mm2": known.frontal_area_mm2(values), "pressure_Pa": pressure}
 
     own, earlier = written(record.values), written(record.standing)
     found: dict[str, Any] = {
@@ -148,25 +128,19 @@ def _settings(record: Record, rig: Rig) -> Rig:
         for key in own
     }
     for key in ("area_mm2", "pressure_Pa"):
-        if found[key] is not None and found[key] <= 0:
-            raise record.error(f"{key} is {found[key]:g}; it must be above zero")
+        if found[key] is not None:
+            record.positive(key, found[key])
     return replace(rig, **found)
-
-
-def _positive(record: Record, key: str) -> float:
-    if record.values[key] <= 0:
-        raise record.error(f"{key} is {record.values[key]:g}; it must be above zero")
-    return record.values[key]
 
 
 def _velocity(record: Record, rig: Rig) -> float:
     if VELOCITY.key in record.values:
-        return _positive(record, VELOCITY.key)
-    if "flow_m3_h" not in record.values:
+        return record.positive(VELOCITY.key)
+    if FLOW.key not in record.values:
         raise record.error("neither velocity_m_s nor flow_m3_h; give one of them")
     if rig.area_mm2 is None:
         raise record.error("a flow needs the carrier's frontal area; give --area-mm2")
-    return _positive(record, "flow_m3_h") / 3600 / (rig.area_mm2 * 1e-6)
+    return record.positive(FLOW.key) / 3600 / (rig.area_mm2 * 1e-6)
 
 
 def _temperatures(record: Record, group: range, doubts: list[str]) -> list[float]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from ...physics.errors import InputError
-from .grid import Cell, Row, Sheet
+from .spreadsheet import Row, Sheet, Value
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 SIGNATURES = (_ZIP, _COMPOUND)
@@ -20,10 +20,11 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "style", "table", "text")
 )
-_Cells = dict[tuple[int, int], Cell]
+_Cells = dict[tuple[int, int], Value]
 
 
 def read_workbook(path: Path, data: bytes) -> list[Sheet]:
+    """Read the tabs of an xlsx, xls or ods file."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
@@ -51,7 +52,7 @@ def _grid(cells: _Cells, merged: Iterable[tuple[int, int, int]]) -> list[Row]:
     return rows
 
 
-def _cell(value: object, number_format: str) -> Cell:
+def _cell(value: object, number_format: str) -> Value:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     if "%" in number_format and '"%' not in number_format and "\\%" not in number_format:
@@ -167,7 +168,7 @@ def _repeats(
         start = after
 
 
-def _ods_cell(element: ElementTree.Element) -> Cell:
+def _ods_cell(element: ElementTree.Element) -> Value:
     kind = element.get(f"{_OFFICE}value-type")
     if kind in ("float", "percentage", "currency"):
         return _cell(float(element.attrib[f"{_OFFICE}value"]), "%" * (kind == "percentage"))

@@ -10,12 +10,13 @@ SUFFIXES = (".csv", ".xlsx")
 
 
 def csv_text(table: pd.DataFrame) -> str:
-    """An apostrophe goes before text that would run as a formula; the reader takes it off."""
+    """Format a table as CSV, with an apostrophe before text that would run as a formula."""
     safe = table.map(lambda cell: f"'{cell}" if _is_formula(cell) else cell)
     return str(safe.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a table as xlsx or CSV, by the path's suffix."""
     with atomic(path) as partial:
         if path.suffix.lower() == ".xlsx":
             _write_workbook(table, partial)

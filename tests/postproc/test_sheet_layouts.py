@@ -1,4 +1,4 @@
-"""No row or column of a sheet vanishes: it is read, or the account says that it was not."""
+"""No row or column of a sheet vanishes: it is read, or the report says that it was not."""
 
 import contextlib
 import random
@@ -60,10 +60,10 @@ def points(table):
     ],
 )
 def test_layouts_give_the_same_points_and_no_warning(read, text):
-    table, account = read(text)
+    table, report = read(text)
     assert points(table) == [(name, w, pytest.approx(dp)) for name, w, dp in FOUR]
-    assert account.warnings == []
-    assert account.lines()[0].startswith("rig.csv: 4 points read")
+    assert report.warnings == []
+    assert report.lines()[0].startswith("rig.csv: 4 points read")
 
 
 def test_a_file_may_be_named_after_its_carrier(read):
@@ -90,11 +90,11 @@ def test_a_file_may_be_named_after_its_carrier(read):
     ],
 )
 def test_other_words_and_quantities(read, heading, cell, key, value):
-    table, account = read(f'Specimen,u (m s⁻¹),"{heading}",Re,T [°C]|SKw3,0.5,{cell},148,21')
+    table, report = read(f'Specimen,u (m s⁻¹),"{heading}",Re,T [°C]|SKw3,0.5,{cell},148,21')
     assert (table.velocity_m_s[0], table[key][0]) == pytest.approx((0.5, value))
-    assert f"{heading!r} as {key}" in account.lines()[1]
-    assert account.lines()[2] == "Ignored: 'Re' (velocity_m_s is given), 'T [°C]'."
-    assert account.warnings == []
+    assert f"{heading!r} as {key}" in report.lines()[1]
+    assert report.lines()[2] == "Ignored: 'Re' (velocity_m_s is given), 'T [°C]'."
+    assert report.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -120,10 +120,10 @@ def test_flow_rates(read, text):
     ],
 )
 def test_uncertainties(read, text):
-    table, account = read(text)
+    table, report = read(text)
     found = table[["dp_Pa", "dp_uncertainty_Pa", "Nu", "Nu_uncertainty"]][:1]
     np.testing.assert_allclose(found, [[20, 1, 8, 0.4]])
-    assert account.warnings == []
+    assert report.warnings == []
 
 
 @pytest.mark.parametrize(
@@ -150,9 +150,9 @@ def test_uncertainties(read, text):
     ],
 )
 def test_what_is_left_out_is_warned_of(read, text, warning):
-    table, account = read(text)
+    table, report = read(text)
     assert points(table) == [("SKw3", 1, 2)] and table.Nu.isna().all()
-    (message,) = account.warnings
+    (message,) = report.warnings
     assert warning in message
 
 
@@ -164,14 +164,14 @@ def test_what_is_left_out_is_warned_of(read, text, warning):
     ],
 )
 def test_doubtful_points_are_kept_with_a_warning(read, text, warning):
-    table, account = read(text)
+    table, report = read(text)
     assert len(table) == text.count("|")
-    assert warning in account.warnings[0]
+    assert warning in report.warnings[0]
 
 
 def test_viscosity_beside_nusselt(read):
-    table, account = read(f"Sample,{W},nu,Nu,ν [m2/s]|SKw3,1,1.5e-5,9,1.5e-5")
-    assert list(table.Nu) == [9] and list(account.ignored) == ["nu", "ν [m2/s]"]
+    table, report = read(f"Sample,{W},nu,Nu,ν [m2/s]|SKw3,1,1.5e-5,9,1.5e-5")
+    assert list(table.Nu) == [9] and list(report.ignored) == ["nu", "ν [m2/s]"]
 
 
 @pytest.mark.parametrize("heading", ["dp", "dp [lb/ft2]", "dp_Pa x 1000", "pressure drop [%]"])
@@ -194,8 +194,8 @@ def test_every_point_survives_any_order_of_blocks_and_columns(read):
                 cells = {W: speed, DP: speed**2, "Run": f"#{run}", "Sample": name * (not run)}
                 lines.append(",".join(str(cells[key]) for key in order))
                 expected.append((name, speed, speed**2))
-        table, account = read("|".join(lines))
-        assert (points(table), account.warnings) == (sorted(expected), [])
+        table, report = read("|".join(lines))
+        assert (points(table), report.warnings) == (sorted(expected), [])
 
 
 # Tabs, as rows; a row's last cell may say what is done to it.
@@ -268,9 +268,9 @@ def write_ods(path):
 @pytest.mark.parametrize("write", [write_xlsx, write_xls, write_ods])
 def test_workbook_with_a_tab_for_each_carrier(tmp_path, write):
     write(tmp_path / "rig")
-    table, account = read_sheet(tmp_path / "rig", NAMES)
+    table, report = read_sheet(tmp_path / "rig", NAMES)
     assert points(table) == [(name, w, pytest.approx(dp)) for name, w, dp in FOUR]
-    assert [warning.split(", ", 1)[1] for warning in account.warnings] == [
+    assert [warning.split(", ", 1)[1] for warning in report.warnings] == [
         "tab 'SKw3', row 3: hidden, so left out",
         "tab 'SKw3', row 5: struck out, so left out",
         "tab 'Calibration', row 2: the tab is without known headings, so left out",
@@ -285,9 +285,9 @@ def test_a_copied_tab_counts_once_and_a_hidden_column_not_at_all(tmp_path):
     book.active.column_dimensions["D"].hidden = True
     book.copy_worksheet(book.active)
     book.save(tmp_path / "rig.xlsx")
-    table, account = read_sheet(tmp_path / "rig.xlsx", NAMES)
+    table, report = read_sheet(tmp_path / "rig.xlsx", NAMES)
     assert points(table) == [("SKw3", 1, 2)] and table.Nu.isna().all()
-    assert "'Nu' is hidden" in account.warnings[0] and "a copy of" in account.warnings[1]
+    assert "'Nu' is hidden" in report.warnings[0] and "a copy of" in report.warnings[1]
 
 
 def test_any_jumble_of_cells_is_read_or_refused_with_a_message(read):
@@ -303,7 +303,7 @@ def test_any_jumble_of_cells_is_read_or_refused_with_a_message(read):
             [generator.choice(cells) if generator.random() < 0.15 else c for c in r] for r in rows
         ]
         with contextlib.suppress(InputError):
-            table, account = read("|".join(map(",".join, rows)))
-            assert account.points.total() == len(table) and set(table.structure) <= set(NAMES)
+            table, report = read("|".join(map(",".join, rows)))
+            assert report.points.total() == len(table) and set(table.structure) <= set(NAMES)
             points_read += len(table)
     assert points_read > 100

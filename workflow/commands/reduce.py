@@ -6,47 +6,39 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option, echo
 
 from ...physics.errors import InputError
 from ...physics.morphology import Morphology
 
 
 def reduce(
-    rig_table: Annotated[Path, typer.Argument(help="The readings, as CSV, TSV, xlsx, xls or ods.")],
+    rig_table: Annotated[Path, Argument(help="The readings, as CSV, TSV, xlsx, xls or ods.")],
     out: Annotated[
-        Path | None, typer.Option(help="The .csv or .xlsx to write; without it, CSV is printed.")
+        Path | None, Option(help="The .csv or .xlsx to write; without it, CSV is printed.")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing --out.")] = False,
-    x1_mm: Annotated[
-        float | None, typer.Option("--x1-mm", help="From the inlet face to t4 … t7.")
-    ] = None,
-    x2_mm: Annotated[
-        float | None, typer.Option("--x2-mm", help="From the inlet face to t8 … t11.")
-    ] = None,
-    area_mm2: Annotated[
-        float | None, typer.Option("--area-mm2", help="Frontal area, for flows and heat loss.")
-    ] = None,
+    force: Annotated[bool, Option("--force", help="Replace an existing --out.")] = False,
+    x1_mm: Annotated[float | None, Option(help="From the inlet face to t4 … t7.")] = None,
+    x2_mm: Annotated[float | None, Option(help="From the inlet face to t8 … t11.")] = None,
+    area_mm2: Annotated[float | None, Option(help="Frontal area, for flows and heat loss.")] = None,
     pressure_Pa: Annotated[
-        float | None,
-        typer.Option("--pressure-Pa", help="Absolute pressure of the air, if not 101325."),
+        float | None, Option("--pressure-Pa", help="Absolute pressure of the air, if not 101325.")
     ] = None,
     thermocouple_K: Annotated[
-        float | None,
-        typer.Option("--thermocouple-K", help="Uncertainty of one; gives Nu_uncertainty."),
+        float | None, Option("--thermocouple-K", help="Uncertainty of one; gives Nu_uncertainty.")
     ] = None,
     study: Annotated[
-        Path | None, typer.Option(help="Take the structures from this study, not the presets.")
+        Path | None, Option(help="Take the structures from this study, not the presets.")
     ] = None,
     structure: Annotated[
-        str | None, typer.Option(help="The structure, if the table has no such column.")
+        str | None, Option(help="The structure, if the table has no such column.")
     ] = None,
-    porosity: Annotated[float | None, typer.Option(help="Of your own --structure.")] = None,
+    porosity: Annotated[float | None, Option(help="Of your own --structure.")] = None,
     sv_m2_m3: Annotated[
-        float | None, typer.Option("--Sv-m2-m3", help="Specific surface of your own --structure.")
+        float | None, Option("--Sv-m2-m3", help="Specific surface of your own --structure.")
     ] = None,
     length_mm: Annotated[
-        float | None, typer.Option(help="Length of your own --structure, or of a foam sample.")
+        float | None, Option(help="Length of your own --structure, or of a foam sample.")
     ] = None,
 ) -> None:
     """Turn thermocouple and flow readings into a measurements table (Sindera 2024, Dodatek 1)."""
@@ -85,18 +77,18 @@ def reduce(
         )
 
     rig = Rig(structure, area_mm2, x1_mm, x2_mm, pressure_Pa, thermocouple_K)
-    table, account = reduce_rig_table(rig_table, morphologies, rig)
-    typer.echo("\n".join(account.lines()), err=True)
-    for warning in account.warnings:
-        typer.echo(f"warning: {warning}", err=True)
+    table, report = reduce_rig_table(rig_table, morphologies, rig)
+    echo("\n".join(report.lines()), err=True)
+    for warning in report.warnings:
+        echo(f"warning: {warning}", err=True)
     if out is None:
-        typer.echo(csv_text(table), nl=False)
+        echo(csv_text(table), nl=False)
         return
     try:
         write_table(table, out)
     except OSError as error:
         raise InputError(f"{out} cannot be written ({error.strerror}); name another") from error
-    typer.echo(f"Wrote {len(table)} rows to {out}", err=True)
+    echo(f"Wrote {len(table)} rows to {out}", err=True)
 
 
 def _study_structures(path: Path) -> dict[str, Morphology]:

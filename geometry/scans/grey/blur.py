@@ -23,7 +23,7 @@ _FRINGE = 0.03
 
 
 def volume_threshold(grey: np.ndarray, otsu: float, invert: bool) -> float | None:
-    """Judged from the middle of the image; None if the pure levels cannot be read there."""
+    """Find the threshold that keeps the solid's volume; None if no pure grey levels show."""
     middle = tuple(slice(max((n - _BOX) // 2, 0), (n + _BOX) // 2) for n in grey.shape)
     sign = -1 if invert else 1
     values = sign * grey[middle].astype(np.float32)

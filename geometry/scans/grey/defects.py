@@ -1,4 +1,4 @@
-"""Voxels and slices that were lost, filled from their neighbours."""
+"""Find lost slices and voxels, and fill them from their neighbours."""
 
 import numpy as np
 from scipy import ndimage
@@ -15,7 +15,7 @@ _PIXELS_ACROSS = 128
 
 
 def mended(grey: np.ndarray, first: int, invert: bool) -> tuple[np.ndarray, list[str]]:
-    """Changes `grey`, whose first slice has the number `first`. Lost ends are cut off."""
+    """Fill lost slices and NaN in place, and cut off lost ends. `first` numbers slice 0."""
     lost, warnings = lost_slices(grey, invert), []
     if lost.any():
         start, stop = (~lost).argmax(), len(lost) - (~lost)[::-1].argmax()
@@ -47,7 +47,7 @@ def mended(grey: np.ndarray, first: int, invert: bool) -> tuple[np.ndarray, list
 
 
 def lost_slices(grey: np.ndarray, invert: bool) -> np.ndarray:
-    """Slices with no numbers, with no noise among noisy ones, or on another grey scale."""
+    """Mark slices that have no numbers, no noise among noisy ones, or another grey scale."""
     rows, columns = (-(-n // _PIXELS_ACROSS) for n in grey.shape[1:])
     planes = (-1 if invert else 1) * grey[:, ::rows, ::columns].astype(np.float32)
     known = np.isfinite(planes)

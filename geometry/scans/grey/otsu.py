@@ -1,4 +1,4 @@
-"""Otsu's two classes of grey values, and what else a sample of the values tells."""
+"""Otsu's threshold, and the detection of images that are already segmented."""
 
 import numpy as np
 from skimage.filters import threshold_otsu
@@ -10,7 +10,7 @@ _LABELS = 5
 
 
 def labels_of(grey: np.ndarray) -> np.ndarray | None:
-    """The few values of an image of labels; None for a grey image."""
+    """Return the few values of an already segmented image, or None for a grey image."""
     values = sample(grey)
     if len(np.unique(values[:: max(len(values) // 5000, 1)])) > _LABELS:
         return None
@@ -40,10 +40,12 @@ def otsu(values: np.ndarray) -> tuple[float, float, float]:
 
 
 def otsu_threshold(values: np.ndarray) -> float:
+    """Return Otsu's threshold, midway between the means of the two classes."""
     return sum(otsu(values)[:2]) / 2
 
 
 def sample(grey: np.ndarray) -> np.ndarray:
+    """Return the image's values, or a fixed random sample of them if there are many."""
     if grey.size <= _SAMPLE:
         return grey.ravel()
     picks = np.random.default_rng(0).integers(grey.size, size=_SAMPLE - 2)

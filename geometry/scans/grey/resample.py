@@ -7,7 +7,7 @@ from .otsu import labels_of
 
 
 def to_cubes(grey: np.ndarray, edges: tuple[float, ...]) -> np.ndarray:
-    """The cubes have the shortest of the edges."""
+    """Resample an image to cubic voxels that have the shortest of the edges."""
     stretch = np.array(edges) / min(edges)
     shape = tuple(np.rint(grey.shape * stretch).astype(int))
     if grey.shape == shape:

@@ -29,6 +29,8 @@ _ON_THIN_STRUT = 3
 
 @dataclass(frozen=True)
 class ThirdLevel:
+    """The two grey levels of a solid, and the ceiling that makes them one."""
+
     faint: float
     dense: float
     # None if the fainter level is only suspected.
@@ -47,6 +49,7 @@ class ThirdLevel:
 
 
 def third_level(grey: np.ndarray, invert: bool) -> ThirdLevel | None:
+    """Detect a second grey level in the solid, or return None."""
     sign = -1 if invert else 1
     values = sign * sample(grey).astype(np.float32)
     if labels_of(grey) is not None:

@@ -21,6 +21,8 @@ _DISTINCT = 0.7
 
 @dataclass(frozen=True)
 class Segmented:
+    """A thresholded image, with the threshold that was used."""
+
     solid: np.ndarray
     threshold: float
     otsu_threshold: float
@@ -29,6 +31,7 @@ class Segmented:
 
 
 def segment(grey: np.ndarray, options: Segmenting) -> Segmented:
+    """Denoise and threshold a grey image into solid and pore."""
     low, high = float(grey.min()), float(grey.max())
     if low == high:
         raise InputError(f"every voxel has the value {low:g}. Check the export and the crop.")

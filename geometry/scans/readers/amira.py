@@ -37,6 +37,7 @@ _CODECS: dict[str | None, Any] = {None: None, "hxzip": Inflater, "hxbyterle": _R
 
 
 def open_amira(path: Path) -> Volume:
+    """Open an AmiraMesh lattice."""
     with path.open("rb") as file:
         start = file.read(1_000_000)
     data = re.search(rb"\n@1[ \t]*\r?\n", start)

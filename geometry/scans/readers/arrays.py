@@ -22,7 +22,7 @@ _META_TYPES |= {"FLOAT": "f4", "DOUBLE": "f8"}
 
 
 class Inflater(io.RawIOBase):
-    """A zlib stream as a file, which the standard library has for gzip alone."""
+    """Reads a zlib stream as a file, which the standard library does for gzip alone."""
 
     def __init__(self, file: Any) -> None:
         self._file, self._zlib = file, zlib.decompressobj(zlib.MAX_WBITS | 32)
@@ -46,7 +46,7 @@ def block(
     unpack: Callable[[Any], Any] | None = None,
     unpacked_offset: int = 0,
 ) -> Volume:
-    """Slices that follow each other from `offset`; -1 means that they end with the file."""
+    """Open slices that follow each other from `offset`; -1 means that they end with the file."""
     shape = stack_shape(path, shape)
     check_type(path, dtype)
     size = shape[1] * shape[2] * dtype.itemsize
@@ -81,6 +81,7 @@ def block(
 
 
 def open_npy(path: Path) -> Volume:
+    """Open a NumPy .npy file."""
     array = np.load(path, mmap_mode="r", allow_pickle=False)
     if array.flags.c_contiguous:
         return block(path, array.shape, array.dtype, array.offset)
@@ -88,6 +89,7 @@ def open_npy(path: Path) -> Volume:
 
 
 def open_metaimage(path: Path) -> Volume:
+    """Open a MetaImage (.mha or .mhd)."""
     with path.open("rb") as file:
         start = file.read(100_000)
     local = re.search(rb"(?i)ElementDataFile\s*=\s*LOCAL[^\n]*\n", start)
@@ -119,6 +121,7 @@ def open_metaimage(path: Path) -> Volume:
 
 
 def open_nrrd(path: Path) -> Volume:
+    """Open a NRRD image (.nrrd or .nhdr)."""
     import nrrd
 
     with path.open("rb") as file:
@@ -159,6 +162,7 @@ def _nrrd_type(name: str, endian: str) -> np.dtype:
 
 
 def open_nifti(path: Path) -> Volume:
+    """Open a NIfTI image (.nii or .nii.gz)."""
     import nibabel
 
     image: Any = nibabel.load(path)
@@ -182,7 +186,7 @@ def open_nifti(path: Path) -> Volume:
 
 
 def open_vgi(path: Path) -> Volume:
-    """VGStudio's header. [file1] describes the data; [representation] only how it is shown."""
+    """Open a VGStudio volume. Its [file1] describes the data, [representation] the display."""
     sections: dict[str, dict[str, str]] = {}
     keys: dict[str, str] = {}
     for line in map(str.strip, read_text(path).splitlines()):

@@ -27,6 +27,7 @@ _SLAB_BYTES = 500_000_000
 
 
 def open_hdf5(path: Path, wanted: str | None) -> Volume:
+    """Open the `wanted` dataset of an HDF5 file, or its only image."""
     import h5py
 
     names = []
@@ -91,6 +92,7 @@ def _hdf5_spacing(path: Path, data: Any) -> Spacing | None:
 
 
 def open_vtk(path: Path, wanted: str | None) -> Volume:
+    """Open the `wanted` array of a VTK image, or its only one."""
     from vtkmodules.util.numpy_support import vtk_to_numpy
 
     image, images = _vtk_image(path), {}

@@ -37,6 +37,7 @@ class _Frame:
 
 
 def is_dicom(path: Path) -> bool:
+    """Whether a file is DICOM, by its signature or its suffix."""
     if not path.is_file():
         return False
     with reading(path), path.open("rb") as file:
@@ -44,6 +45,7 @@ def is_dicom(path: Path) -> bool:
 
 
 def open_dicom(path: Path, files: list[Path]) -> Volume:
+    """Open the one DICOM series among the files, with its slices in order of position."""
     frames = _series(path, files)
     first = frames[0]
     shape = stack_shape(path, (len(frames), first.header.Rows, first.header.Columns))

@@ -29,6 +29,7 @@ Series = list[tuple[int, Path]]
 
 
 def open_folder(folder: Path, pattern: str | None) -> Volume:
+    """Open the series of slices in a folder, among the files that match the pattern."""
     files = [
         file
         for file in sorted(folder.iterdir())
@@ -51,6 +52,7 @@ def open_folder(folder: Path, pattern: str | None) -> Volume:
 
 
 def is_picture(path: Path) -> bool:
+    """Whether the file is a TIFF, BMP, PNG or JPEG, by its suffix."""
     return path.suffix.lower() in _KINDS
 
 

@@ -83,7 +83,7 @@ _BY_START: dict[str, dict[str, tuple[bytes, ...]]] = {
 
 
 def foreign_format(path: Path) -> str | None:
-    """What the file is and what to do with it, to follow "<file> is"."""
+    """Name a format that is not read and say what to do, in words that follow "<file> is"."""
     for advice, formats in _BY_SUFFIX.items():
         for name, suffixes in formats.items():
             if (path.suffix or path.name).lower() in suffixes.split():

@@ -1,4 +1,4 @@
-"""Raw voxels. The user types their layout, and the right one gives by far the smoothest image."""
+"""Raw voxels. The layout that the user types is checked: the right one is by far the smoothest."""
 
 import math
 from dataclasses import dataclass, replace
@@ -52,6 +52,7 @@ class _Stream:
 
 
 def open_raw(path: Path, layout: RawLayout) -> Volume:
+    """Open a file of raw voxels, and refuse or question a layout that seems wrong."""
     shape = stack_shape(path, layout.shape)
     typed = _Stream(path, np.dtype(layout.dtype), layout.header_bytes or 0, math.prod(shape))
     stored, size = path.stat().st_size, typed.count * typed.dtype.itemsize

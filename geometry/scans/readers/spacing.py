@@ -1,4 +1,4 @@
-"""What one header or log says of the voxel, and how far it can be believed."""
+"""The voxel size that one header or log states, and how far it can be believed."""
 
 import math
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ _FLATTEST = 10
 
 @dataclass(frozen=True)
 class Spacing:
+    """A stated voxel size, with its source and any doubt about it."""
+
     source: str
     # z, y, x. None if it cannot be believed; `doubt` then says why.
     edges_m: tuple[float, ...] | None = None
@@ -56,7 +58,7 @@ class Spacing:
 
     @classmethod
     def unitless(cls, source: str, edges: Sequence[float], unit: str | None = None) -> "Spacing":
-        """For formats that may state no unit, and then usually mean mm."""
+        """Read the spacing of a format that may state no unit, and then usually means mm."""
         spacing = cls.stated(source, edges, [unit or "mm"] * 3)
         if unit or not spacing.aspect:
             return spacing

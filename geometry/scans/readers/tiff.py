@@ -17,6 +17,7 @@ from .volume import Volume, damaged, describe, grey_slice, palette_use, reading,
 
 
 def open_tiff(path: Path) -> Volume:
+    """Open a multi-page TIFF."""
     _check_directories(path)
     with tifffile.TiffFile(path) as tiff:
         pages: list[Any] = [page for page in tiff.pages if not page.aspage().is_reduced]
@@ -50,10 +51,12 @@ def open_tiff(path: Path) -> Volume:
 
 
 def layout(page: Any) -> str:
+    """Describe a page's size and number type."""
     return f"{describe((page.imagelength, page.imagewidth))} pixels of {page.dtype}"
 
 
 def page_palette(page: Any) -> np.ndarray | None:
+    """Return a page's 8-bit palette, if it has one."""
     colours = page.keyframe.colormap
     if colours is None or colours.shape[1] > 256:
         return None
@@ -61,6 +64,7 @@ def page_palette(page: Any) -> np.ndarray | None:
 
 
 def page_pixels(path: Path, page: Any, shown: bool) -> np.ndarray:
+    """Read a page's grey values; with `shown`, those of its palette."""
     pixels = page.asarray(maxworkers=1)
     if shown and (palette := page_palette(page)) is not None:
         return palette[:, 0].take(pixels)
@@ -115,6 +119,7 @@ def _ome_pixels(tiff: Any) -> dict[str, Any]:
 
 
 def tiff_spacing(path: Path, tiff: Any) -> Spacing | None:
+    """Read the voxel size from a TIFF's OME, ImageJ or resolution tags."""
     if pixels := _ome_pixels(tiff):
         edges = [float(pixels.get(f"PhysicalSize{axis}", 0)) for axis in "ZYX"]
         units = [pixels.get(f"PhysicalSize{axis}Unit", "µm") for axis in "ZYX"]

@@ -18,6 +18,8 @@ MIN_SIDE = 4
 
 @dataclass(frozen=True)
 class Volume:
+    """A 3D image on disk, which is read slice by slice."""
+
     shape: tuple[int, ...]
     sources: list[Path]
     # Yields the slices with the given rising indices.
@@ -42,11 +44,12 @@ def reading(path: Path) -> Iterator[None]:
 
 
 def damaged(path: Path, detail: str) -> InputError:
+    """Make the error for a truncated or damaged file."""
     return InputError(f"{path} is truncated or damaged ({detail}). Copy or export it again.")
 
 
 def stack_shape(path: Path, shape: Sequence[int]) -> tuple[int, ...]:
-    """The three axes of `shape`, less any further ones of length 1."""
+    """Check that a shape is a scan's, and return its three axes without any of length 1."""
     axes = tuple(int(n) for n in shape if len(shape) == 3 or n != 1)
     if len(axes) != 3 or min(axes) < MIN_SIDE:
         raise InputError(
@@ -62,18 +65,20 @@ def stack_shape(path: Path, shape: Sequence[int]) -> tuple[int, ...]:
 
 
 def check_type(path: Path, dtype: np.dtype) -> None:
+    """Refuse voxels that are not real numbers."""
     if dtype.kind not in "buif":
         raise InputError(f"{path} holds {dtype} values. Export one real number for each voxel.")
 
 
 def in_memory(path: Path, array: np.ndarray, spacing: Spacing | None = None) -> Volume:
+    """Wrap an array that is already loaded as a `Volume`."""
     check_type(path, array.dtype)
     stack = array.reshape(stack_shape(path, array.shape), order="A")
     return Volume(stack.shape, [path], lambda wanted: (stack[z] for z in wanted), spacing)
 
 
 def chosen_dataset(path: Path, names: Sequence[str], wanted: str | None) -> str:
-    """The one image among the named arrays of a file."""
+    """Choose the `wanted` array among those of a file, or its only one."""
     matching = [name for name in names if wanted is None or name == wanted.strip("/")]
     if len(matching) == 1:
         return matching[0]
@@ -84,6 +89,7 @@ def chosen_dataset(path: Path, names: Sequence[str], wanted: str | None) -> str:
 
 
 def check_voxels(path: Path, shape: Sequence[int], mend: str) -> None:
+    """Refuse an image with too many voxels; `mend` tells the user what to do."""
     if math.prod(shape) > MAX_VOXELS:
         raise InputError(
             f"{path}: {describe(shape)} is {math.prod(shape):,} voxels; "
@@ -92,7 +98,7 @@ def check_voxels(path: Path, shape: Sequence[int], mend: str) -> None:
 
 
 def grey_slice(path: Path, pixels: np.ndarray, tint: int = 0) -> np.ndarray:
-    """One grey value a pixel. Grey that was saved as colour is accepted; alpha is dropped."""
+    """Reduce a slice to one grey value a pixel. Grey saved as colour is accepted."""
     if pixels.ndim == 2:
         return pixels
     if pixels.shape[2] >= 3 and np.ptp(pixels[..., :3], axis=2).max() > tint:
@@ -101,7 +107,7 @@ def grey_slice(path: Path, pixels: np.ndarray, tint: int = 0) -> np.ndarray:
 
 
 def palette_use(palettes: Sequence[np.ndarray | None]) -> tuple[bool, tuple[str, ...]]:
-    """Whether the greys of these slices' 8-bit palettes replace the stored values; and warnings.
+    """Decide whether these slices' palette greys replace their stored values, with warnings.
 
     They do if a program has shuffled them to save space. Any other palette is only for display.
     """
@@ -119,17 +125,19 @@ def palette_use(palettes: Sequence[np.ndarray | None]) -> tuple[bool, tuple[str,
 
 
 def describe(shape: Sequence[object]) -> str:
+    """Format a shape as "4 × 5 × 6"."""
     return " × ".join(map(str, shape))
 
 
 def read_text(path: Path, limit: int = 1_000_000) -> str:
-    """The start of a text file whose keys and numbers are ASCII, whatever its encoding."""
+    """Read the start of a text file whose keys and numbers are ASCII, in any encoding."""
     with path.open("rb") as file:
         content = file.read(limit)
     return decode(content)
 
 
 def decode(content: bytes) -> str:
+    """Decode a header as UTF-16, UTF-8 or Latin-1."""
     if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
         return content.decode("utf-16", "replace")
     if b"\0" in content[:2]:

@@ -21,7 +21,7 @@ _MEND = "Give voxel_um in the study, or --voxel-um on the command line."
 
 
 def skyscan_logs(path: Path, volume: Volume) -> dict[Path, Spacing]:
-    """Logs that are named after the scan; failing that, any log in a folder of slices."""
+    """Read the voxel size from the SkyScan logs named after the scan, or any in its folder."""
     stem = volume.sources[0].name.lower()
     stated = {}
     for log in sorted((path if path.is_dir() else path.parent).iterdir()):
@@ -75,7 +75,7 @@ def _against_shape(spacing: Spacing, counts: list[int], shape: tuple[int, ...]) 
 def voxel_edges(
     path: Path, given_m: tuple[float, ...], stated: list[Spacing]
 ) -> tuple[tuple[float, ...], list[str]]:
-    """The voxel's edges (z, y, x) and any doubts about them.
+    """Choose the voxel's edges (z, y, x) from the user's and the files' values, with warnings.
 
     The user's come first. One edge is the pixel's, and leaves the voxel's shape to the files.
     """

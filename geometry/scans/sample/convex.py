@@ -8,7 +8,7 @@ EVERYWHERE = np.zeros((0, 4))
 
 
 def hull(marked: np.ndarray, along: int | None = None) -> np.ndarray:
-    """The hull of the marked cells, or of their shadow along an axis, less the grid's own faces."""
+    """Return the convex hull of the marked cells, or of their projection along an axis."""
     image = marked if along is None else marked.max(axis=along)
     lines = np.argwhere(image.any(axis=-1))
     first, last = image.argmax(axis=-1), image.shape[-1] - 1 - image[..., ::-1].argmax(axis=-1)
@@ -23,10 +23,12 @@ def hull(marked: np.ndarray, along: int | None = None) -> np.ndarray:
 
 
 def inset(faces: np.ndarray, cells: float) -> np.ndarray:
+    """Move the faces of a convex region inwards."""
     return faces + np.array([0, 0, 0, cells])
 
 
 def cells_within(faces: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Mark the cells of a grid that lie in a convex region."""
     z, y, x = np.ogrid[: shape[0], : shape[1], : shape[2]]
     low, high = np.full((*shape[:2], 1), -np.inf), np.full((*shape[:2], 1), np.inf)
     for nz, ny, nx, offset in faces:
@@ -36,7 +38,7 @@ def cells_within(faces: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 
 
 def largest_box(faces: np.ndarray, shape: tuple[int, ...]) -> np.ndarray | None:
-    """The lowest and highest corner of the upright box with the greatest volume."""
+    """Find the lowest and highest corner of the largest upright box in a convex region."""
     if not (inside := np.argwhere(cells_within(faces, shape))).size:
         return None
     size = np.array(shape) - 1

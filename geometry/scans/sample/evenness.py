@@ -1,4 +1,4 @@
-"""What is left in the box that may not be sample: a needle, a bore, a gap between two pieces."""
+"""Detect what may not be sample inside the box: a needle, a bore, a gap between two pieces."""
 
 import edt
 import numpy as np
@@ -10,6 +10,7 @@ _LEAST_SHARE = 0.03
 
 
 def oddities(solid: np.ndarray, strides: np.ndarray) -> list[str]:
+    """Describe any thick solid, wide void or gap that seems not to belong to the sample."""
     found = [
         f"{name} fills {share:.0%} of the box"
         for name, phase in (

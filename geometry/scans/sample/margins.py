@@ -1,4 +1,4 @@
-"""Margins of the image that are not sample, told from those that a sample leaves by itself.
+"""Tell margins of air or holder from the empty corners that a sample leaves by itself.
 
 Any foam leaves the corners of a box empty by chance, and a lattice by design. The limits here
 part such images from cut samples in benchmarks/scan_outlines.py.
@@ -20,7 +20,7 @@ _ROUND = 0.88
 
 
 def beyond_hull(phase: np.ndarray, region: np.ndarray, known: bool, ragged: bool) -> np.ndarray:
-    """The faces beyond which the region lacks this phase by more than chance.
+    """Find the planes beyond which the region lacks this phase by more than chance.
 
     Less evidence will do once the sample is `known` not to fill the image, or for a vast margin.
     A sample's rim may be `ragged`; the wall of a tube is not.
@@ -53,7 +53,7 @@ def beyond_hull(phase: np.ndarray, region: np.ndarray, known: bool, ragged: bool
 
 
 def bare_ends(solid: np.ndarray, region: np.ndarray) -> np.ndarray:
-    """The faces where walls suddenly become few: at air, or at a plate, pin or jaw."""
+    """Find the planes where the sample ends along an axis: at air, or a plate, pin or jaw."""
     cuts = []
     for axis in range(3):
         layers, within = np.moveaxis(solid, axis, 0), np.moveaxis(region, axis, 0)
@@ -93,6 +93,7 @@ def _rich_span(walls: np.ndarray) -> tuple[int, int]:
 
 
 def without_crumbs(phase: np.ndarray) -> np.ndarray:
+    """Remove the small loose pieces of a phase."""
     labels, count = ndimage.label(ndimage.maximum_filter(phase, 2))
     sizes = np.bincount(labels[phase], minlength=count + 1)
     return phase & (sizes >= min(0.05 * sizes.max(), 0.002 * sizes.sum()))[labels]

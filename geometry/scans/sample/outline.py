@@ -20,6 +20,8 @@ _DISTINCT = 0.68
 
 @dataclass(frozen=True)
 class Outline:
+    """The convex region that the sample fills, and the solid within it."""
+
     faces: np.ndarray
     region: np.ndarray
     solid: np.ndarray
@@ -47,7 +49,7 @@ class Outline:
 
 
 def find_outline(survey: Survey, certain: bool) -> Outline:
-    """With `certain`, the user has said that the sample is round."""
+    """Find the sample's outline. With `certain`, the user has said that it is round."""
     padded = survey.measured.mean() < 1 - NOTICEABLE
     stages = [Outline.of(survey, convex.hull(survey.measured) if padded else convex.EVERYWHERE)]
 

@@ -17,6 +17,8 @@ _CELLS_ACROSS = 128
 
 @dataclass(frozen=True)
 class Survey:
+    """A scan reduced to at most 128 cells along each axis."""
+
     # Solid is bright.
     grey: np.ndarray
     # False where the image is padded: by NaN, or by one value outside the field of view.
@@ -47,7 +49,7 @@ class Survey:
         return cls(-raw if invert else raw, measured, strides)
 
     def solid(self, region: np.ndarray) -> tuple[np.ndarray, float]:
-        """All in the region that is denser than the pores, and how distinct it is from them."""
+        """Threshold a region. Returns the solid, and how distinct it is from the pores."""
         region = region & self.measured
         if not region.any():
             return region, 0.0

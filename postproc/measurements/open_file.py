@@ -1,4 +1,4 @@
-"""Every way in which a file may be read as a grid of cells."""
+"""Open a workbook, or a text file of any encoding and separator, as sheets of cells."""
 
 import codecs
 import csv
@@ -6,17 +6,11 @@ import io
 from pathlib import Path
 
 from ...physics.errors import InputError
-from .grid import Row, Sheet
+from .spreadsheet import Row, Sheet
 from .workbooks import SIGNATURES, read_workbook
 
-# UTF-32's marks begin with UTF-16's, so they come first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+# UTF-32's byte-order marks begin with UTF-16's, so they come first.
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 _CODE_PAGES = (
     *("cp1250", "cp1251", "cp1252", "cp1253", "iso8859-2", "koi8-r"),
     *("cp852", "cp866", "mac-roman", "mac-latin2", "mac-cyrillic"),
@@ -25,8 +19,8 @@ _SEPARATORS = ",;\t| "
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"<": "a web page or XML", b"\x1f\x8b": "compressed"}
 
 
-def readings(path: Path) -> list[list[Sheet]]:
-    """A workbook's tabs as one reading, or a text under each possible encoding and separator."""
+def candidate_sheets(path: Path) -> list[list[Sheet]]:
+    """Read a workbook's tabs, or a text file once for each possible encoding and separator."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -42,13 +36,13 @@ def readings(path: Path) -> list[list[Sheet]]:
 
 
 def other_format(path: Path) -> str | None:
-    """What a file with no table is, if its first bytes tell."""
+    """Name the format of a file that holds no table, if its first bytes tell."""
     start = path.read_bytes().removeprefix(codecs.BOM_UTF8).lstrip()
     return next((kind for mark, kind in _OTHER_FORMATS.items() if start.startswith(mark)), None)
 
 
 def _decodings(path: Path, data: bytes) -> dict[str, str]:
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    marked = next((name for name in _UNICODE if data.startswith("\ufeff".encode(name))), None)
     if marked is None and data.count(0) > len(data) / 8:
         marked = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     texts: dict[str, str] = {}

@@ -1,17 +1,19 @@
-"""Which columns under a header make up one point, and why the others are ignored."""
+"""Assign a quantity and a structure to each column under a header, and report those ignored."""
 
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
-from .account import Account, Place
-from .columns import STRUCTURE, Column
-from .header import Label, Vocabulary
-from .headings import PERCENT, Heading, is_misspelt_uncertainty, resembles, unit_of, words
+from .find_header import Label, Vocabulary
+from .known_columns import STRUCTURE, Column
+from .parse_heading import PERCENT, Heading, is_misspelt_uncertainty, resembles, unit_of, words
+from .read_report import Place, ReadReport
 
 
 @dataclass(frozen=True)
 class Field:
+    """A column of the sheet, with the quantity and unit that it is read as."""
+
     label: Label
     column: Column
     unit: str
@@ -29,27 +31,28 @@ class Field:
 
 @dataclass(frozen=True)
 class Group:
-    """Each row gives a point for each group: one, unless carriers stand side by side."""
+    """The columns that make one point. A row has several if structures stand side by side."""
 
     carrier: str | None
     fields: list[Field]
 
 
-def lay_out(
+def assign_columns(
     labels: list[Label],
     hidden: Collection[int],
     vocabulary: Vocabulary,
     place: Place,
-    account: Account,
+    report: ReadReport,
 ) -> list[Group]:
+    """Group a header's columns into points, and report the columns that are not used."""
     fields: list[Field] = []
     unknown: list[tuple[Label, Heading | None]] = []
     for label in labels:
         heading = _heading(label, fields[-1] if fields else None, vocabulary, place)
         if label.place in hidden:
-            account.ignored[label.written] = "hidden"
+            report.ignored[label.written] = "hidden"
             if heading:
-                account.warn(place, f"the column {label.written!r} is hidden, so ignored")
+                report.warn(place, f"the column {label.written!r} is hidden, so ignored")
         elif heading and heading.column and heading.unit is not None:
             parts = (heading.column, heading.unit, heading.uncertainty, heading.is_symbol)
             if heading.uncertainty and fields and fields[-1].column is heading.column:
@@ -61,13 +64,13 @@ def lay_out(
         else:
             unknown.append((label, heading))
     groups = [
-        Group(carrier, _chosen(own, place, account))
+        Group(carrier, _chosen(own, place, report))
         for panel in _panels(fields)
         for carrier, own in _by_carrier(panel).items()
     ]
     for label, heading in unknown:
-        account.ignored[label.written] = "no unit" if heading and heading.column else ""
-        _doubt(label, heading, groups, vocabulary, place, account)
+        report.ignored[label.written] = "no unit" if heading and heading.column else ""
+        _doubt(label, heading, groups, vocabulary, place, report)
     return groups
 
 
@@ -128,7 +131,7 @@ def _by_carrier(fields: list[Field]) -> dict[str | None, list[Field]]:
     }
 
 
-def _chosen(fields: list[Field], place: Place, account: Account) -> list[Field]:
+def _chosen(fields: list[Field], place: Place, report: ReadReport) -> list[Field]:
     """Of two columns for one quantity, both stay only if their units differ."""
     keys = {field.key for field in fields}
     chosen: list[Field] = []
@@ -136,13 +139,13 @@ def _chosen(fields: list[Field], place: Place, account: Account) -> list[Field]:
         column, written = field.column, field.label.written
         twin = next((other for other in chosen if other.key == field.key), None)
         if better := keys.intersection(column.yields_to):
-            account.ignored[written] = f"{min(better)} is given"
+            report.ignored[written] = f"{min(better)} is given"
         elif column.key not in keys or not column.is_needed_beside(keys):
-            account.ignored[written] = "not needed"
+            report.ignored[written] = "not needed"
         elif twin and field.is_symbol and (not twin.is_symbol or column is STRUCTURE):
-            account.ignored[written] = f"{twin.label.written!r} is used"
+            report.ignored[written] = f"{twin.label.written!r} is used"
             if column.role and words(written) != words(twin.label.written):
-                account.warn(
+                report.warn(
                     place,
                     f"{written!r} is ignored, as {twin.label.written!r} is also {field.key}; "
                     "keep one",
@@ -154,7 +157,7 @@ def _chosen(fields: list[Field], place: Place, account: Account) -> list[Field]:
             )
         else:
             chosen.append(field)
-            account.used[written] = field.key
+            report.used[written] = field.key
     return chosen
 
 
@@ -164,20 +167,20 @@ def _doubt(
     groups: list[Group],
     vocabulary: Vocabulary,
     place: Place,
-    account: Account,
+    report: ReadReport,
 ) -> None:
     """Other columns are the user's own, unless one looks like a column that is missing."""
     name = f"the heading {' '.join(filter(None, (label.written, label.unit)))!r}"
     if is_misspelt_uncertainty(label.text) and heading is None:
         raise place.error(f"{name} is not understood; check its spelling")
     if heading and heading.uncertainty:
-        account.warn(place, f"{name} is ignored; add the quantity and unit that it belongs to")
+        report.warn(place, f"{name} is ignored; add the quantity and unit that it belongs to")
         return
     # Side by side, any column may be that of another carrier.
     is_wide = any(group.carrier for group in groups)
     roles = {field.column.role for group in groups for field in group.fields}
     if is_wide and label.carrier and not label.text:
-        account.warn(place, f"{name} is ignored; add its quantity and unit, as in 'Δp [Pa]'")
+        report.warn(place, f"{name} is ignored; add its quantity and unit, as in 'Δp [Pa]'")
     for column in [heading.column] if heading else vocabulary.columns:
         if not column or not column.role:
             continue
@@ -195,5 +198,5 @@ def _doubt(
         if likely and not is_wide:
             raise place.error(message)
         if doubt:
-            account.warn(place, f"{message}; this column is ignored")
+            report.warn(place, f"{message}; this column is ignored")
             return

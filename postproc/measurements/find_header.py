@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .columns import STRUCTURE, Column
-from .grid import Row, filled
-from .headings import Heading, is_unit, parse_heading
-from .names import Names
+from .known_columns import STRUCTURE, Column
 from .numbers import is_absent, is_numeric
+from .parse_heading import Heading, is_unit, parse_heading
+from .spreadsheet import Row, filled
+from .structure_names import StructureNames
 
 
 @dataclass(frozen=True)
 class Label:
-    """What stands above one column."""
+    """The header text that stands above one column."""
 
     place: int
     written: str
@@ -25,14 +25,16 @@ class Label:
 
 @dataclass(frozen=True)
 class Vocabulary:
+    """The headings and structure names that are recognised in a sheet."""
+
     columns: tuple[Column, ...]
-    names: Names
+    names: StructureNames
 
     def heading(self, text: str) -> Heading | None:
         return parse_heading(text, self.columns)
 
     def split(self, text: str) -> tuple[str, str | None]:
-        """A cell's heading, and the carrier that it names beside it or alone."""
+        """Split a cell into its heading and the structure that it names, if any."""
         if self.heading(text) is None and (named := self.names.within(text)):
             name, rest = named
             if not rest or self.heading(rest) or is_unit(rest, self.columns):
@@ -40,7 +42,7 @@ class Vocabulary:
         return text, None
 
     def recognised(self, row: Row) -> list[Heading]:
-        """The headings of a row, if it is a header."""
+        """Parse a row's headings. The list is empty if the row is no header."""
         cells = filled(row).values()
         numbers = sum(is_numeric(cell) and not self.names.matches(cell) for cell in cells)
         parts = [self.split(cell) for cell in cells if not is_numeric(cell) or not numbers]
@@ -53,7 +55,7 @@ class Vocabulary:
 def read_header(
     rows: Sequence[Row], index: int, above: Row, vocabulary: Vocabulary
 ) -> tuple[list[Label], int]:
-    """The labels of the header at `rows[index]`, and the index of the first row after it.
+    """Read the header at `rows[index]`. Returns its labels, and the index of the next row.
 
     Where carriers stand side by side, their names may be in the row above or in one below.
     """

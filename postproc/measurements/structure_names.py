@@ -1,4 +1,4 @@
-"""The study's structures, as a sheet spells them."""
+"""Match the names in a sheet to the study's structures."""
 
 import difflib
 import re
@@ -19,7 +19,9 @@ def _loose(name: str) -> str:
     return re.sub(r"(?<!\d)[ _–-]+|[ _–-]+(?!\d)", "", _fold(name))
 
 
-class Names:
+class StructureNames:
+    """Finds the study's structures in a sheet's text, whatever the letter case and spacing."""
+
     def __init__(self, structures: Collection[str]) -> None:
         self.known = list(structures)
         self._within: dict[str, tuple[str, str] | None] = {}
@@ -37,7 +39,7 @@ class Names:
         return []
 
     def within(self, text: str) -> tuple[str, str] | None:
-        """The one name that a title or heading holds, as it spells it, and the rest of the text."""
+        """Find the one name in a title or heading. Returns it as spelt, and the other text."""
         if text not in self._within:
             self._within[text] = self._search(text)
         return self._within[text]

@@ -1,4 +1,4 @@
-"""What one heading says: a quantity, its unit, and whether it is that quantity's uncertainty."""
+"""Parse one heading into a quantity, its unit, and whether it is that quantity's uncertainty."""
 
 import difflib
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from .columns import Column
+from .known_columns import Column
 
 PERCENT = ("%", "percent", "pct")
 _UNCERTAINTY = {
@@ -26,7 +26,7 @@ _LONGEST = 120
 
 @dataclass(frozen=True)
 class Heading:
-    """A bare "±" has no column. `unit` is None if one is needed and none is given."""
+    """A parsed heading. A bare "±" has no column; `unit` is None if a needed one is missing."""
 
     column: Column | None
     unit: str | None
@@ -60,6 +60,7 @@ def unit_of(text: str, column: Column, written: str = "") -> str | None:
 
 @lru_cache(maxsize=4096)
 def parse_heading(text: str, columns: tuple[Column, ...]) -> Heading | None:
+    """Match a heading to one of the known columns, or return None."""
     if len(text) > _LONGEST or not any(c.isalpha() or c in "±+" for c in text):
         return None
     every = words(text)
@@ -76,6 +77,7 @@ def parse_heading(text: str, columns: tuple[Column, ...]) -> Heading | None:
 
 
 def is_unit(text: str, columns: Sequence[Column]) -> bool:
+    """Whether the text is a unit of any of the columns."""
     return bool(words(text)) and _is_unit(words(text), columns)
 
 
@@ -115,6 +117,7 @@ def resembles(text: str, column: Column) -> tuple[bool, bool]:
 
 
 def is_misspelt_uncertainty(text: str) -> bool:
+    """Whether the text has a word that is nearly "uncertainty"."""
     return any(word != "uncertainty" and _is_close([word], "uncertainty") for word in words(text))
 
 

@@ -1,4 +1,4 @@
-"""Walk down a sheet: its titles, headers and rows of data, and the carrier that each row is of."""
+"""Sort a sheet's rows into titles, headers and data, and find the structure of each data row."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from .account import Account, Place
-from .columns import STRUCTURE
-from .grid import Cell, Row, Sheet, at, filled, text_of
-from .header import Label, Vocabulary, read_header
-from .headings import words
-from .layout import Field, Group, lay_out
+from .assign_columns import Field, Group, assign_columns
+from .find_header import Label, Vocabulary, read_header
+from .known_columns import STRUCTURE
 from .numbers import is_absent, is_numeric
+from .parse_heading import words
+from .read_report import Place, ReadReport
+from .spreadsheet import Row, Sheet, Value, at, filled, text_of
 
 _DITTO = re.compile(r"-?(?:[\"“”„〃]|''|,,|//|\|\|)-?|ditto|jw\.?", re.IGNORECASE)
 _SUMMARIES = {
@@ -23,12 +23,12 @@ _SUMMARIES = {
 
 @dataclass(frozen=True)
 class RawPoint:
-    """Its cells as typed. `settings` are those written above the header."""
+    """One measured point, with its cells as typed. `settings` stand above the header."""
 
     place: Place
     structure: str | None
-    cells: list[tuple[Field, Cell]]
-    settings: list[tuple[Field, Cell]]
+    cells: list[tuple[Field, Value]]
+    settings: list[tuple[Field, Value]]
 
 
 @dataclass
@@ -46,8 +46,8 @@ def _is_summary(text: str) -> bool:
     return len(parts := words(text)) <= 2 and not _SUMMARIES.isdisjoint(parts)
 
 
-class Walk:
-    """`tab` is the sheet's name if it is one of several; `default` that of unnamed rows."""
+class RowCollector:
+    """Collects a sheet's data rows. Rows that name no structure are of the `default` one."""
 
     def __init__(
         self,
@@ -55,17 +55,17 @@ class Walk:
         sheet: Sheet,
         tab: str | None,
         vocabulary: Vocabulary,
-        account: Account,
+        report: ReadReport,
         default: str | None,
     ) -> None:
         self._path, self._sheet, self._tab, self._default = path, sheet, tab, default
-        self._vocabulary, self._names, self._account = vocabulary, vocabulary.names, account
+        self._vocabulary, self._names, self._report = vocabulary, vocabulary.names, report
         self._block: _Block | None = None
         # The rows of text since the last row of data
         self._titles: list[Row] = []
         # The settings in force, and those written since the last row of data
-        self._settings: dict[str, tuple[Field, Cell]] = {}
-        self._fresh: dict[str, tuple[Field, Cell]] = {}
+        self._settings: dict[str, tuple[Field, Value]] = {}
+        self._fresh: dict[str, tuple[Field, Value]] = {}
         self._name = self._named([sheet.tab or ""]) or default or tab or self._named([path.stem])
 
     def _named(self, texts: Iterable[str]) -> str | None:
@@ -99,7 +99,7 @@ class Walk:
 
     def _start(self, labels: list[Label], place: Place) -> None:
         hidden = self._sheet.hidden_columns
-        groups = lay_out(labels, hidden, self._vocabulary, place, self._account)
+        groups = assign_columns(labels, hidden, self._vocabulary, place, self._report)
         texts = [text for title in self._titles for text in filled(title).values()]
         # A later table's title may name a carrier that is not in the study.
         stranger = texts[-1] if texts and self._block else None
@@ -114,7 +114,7 @@ class Walk:
         }
         self._titles = []
 
-    def _setting(self, row: Row) -> tuple[Field, Cell] | None:
+    def _setting(self, row: Row) -> tuple[Field, Value] | None:
         """A row such as "Length [mm], 30" or "p = 5 bar"."""
         cells = [cell for cell in row if cell != ""]
         if len(cells) == 1:
@@ -139,7 +139,7 @@ class Walk:
             return
         if block is None:
             if len(numbers) > max(1, len(cells) / 2) or (is_named and len(numbers) > 1):
-                self._account.leave_out(place, "no known headings stand above the numbers")
+                self._report.leave_out(place, "no known headings stand above the numbers")
             else:
                 self._titles.append(row)
             return
@@ -147,7 +147,7 @@ class Walk:
         places = {field.place for field in fields if field.column is not STRUCTURE} & cells.keys()
         if self._is_comment(row, fields):
             if len(numbers) > 1:
-                self._account.leave_out(place, "marked with #")
+                self._report.leave_out(place, "marked with #")
             self._titles += [row] * (self._names.within(cells[0]) is not None and not numbers)
             return
         self._check_cells(row, place, block)
@@ -177,7 +177,7 @@ class Walk:
         self._titles.append(row)
         cells = filled(row)
         if any(is_numeric(cell) and not self._names.matches(cell) for cell in cells.values()):
-            self._account.leave_out(place, "no number stands under a known heading")
+            self._report.leave_out(place, "no number stands under a known heading")
         elif under_quantities > 1 and not any(map(self._names.within, cells.values())):
             self._block = None
 
@@ -198,7 +198,7 @@ class Walk:
     def _point(
         self, row: Row, place: Place, block: _Block, index: int, group: Group
     ) -> RawPoint | None:
-        sheet, account = self._sheet, self._account
+        sheet, report = self._sheet, self._report
         written = next(
             (text_of(at(row, f.place)) for f in group.fields if f.column is STRUCTURE), None
         )
@@ -220,26 +220,26 @@ class Walk:
             raise place.error(f"{name!r} may be {options}; match the letter case")
         struck = [f for f in group.fields if (place.row - 1, f.place) in sheet.struck]
         if place.row - 1 in sheet.hidden_rows:
-            account.leave_out(place, "hidden")
+            report.leave_out(place, "hidden")
         elif any(f.column is STRUCTURE or f.column.role == "speed" for f in struck):
-            account.leave_out(place, "struck out")
+            report.leave_out(place, "struck out")
         elif not (written and matches) and any(map(_is_summary, filled(row).values())):
-            account.leave_out(place, "a summary of other rows")
+            report.leave_out(place, "a summary of other rows")
         elif not matches:
-            account.leave_out(place, self._names.unknown(str(name), sheet.encoding))
+            report.leave_out(place, self._names.unknown(str(name), sheet.encoding))
         else:
             for one in struck:
-                account.warn(place, f"{one.label.written!r} is struck out, so left out")
+                report.warn(place, f"{one.label.written!r} is struck out, so left out")
             kept = [(one, cell) for one, cell in cells if one not in struck]
             if written == "" and block.names_every_row:
-                account.warn(place, f"the structure is empty, and taken as {name!r} from above")
+                report.warn(place, f"the structure is empty, and taken as {name!r} from above")
             return RawPoint(place, matches[0], kept, self._settings_of(group))
         return None
 
-    def _settings_of(self, group: Group) -> list[tuple[Field, Cell]]:
+    def _settings_of(self, group: Group) -> list[tuple[Field, Value]]:
         keys = {field.key for field in group.fields}
         needed = [s for s in self._settings.values() if s[0].column.is_needed_beside(keys)]
-        self._account.used |= {field.label.written: field.key for field, _ in needed}
+        self._report.used |= {field.label.written: field.key for field, _ in needed}
         return needed
 
     def _check_cells(self, row: Row, place: Place, block: _Block) -> None:
@@ -254,7 +254,7 @@ class Walk:
                 if separator == ",":
                     message += ", and with decimal commas separate the columns by semicolons"
                 raise place.error(message)
-            self._account.ignored[f"column {position + 1}"] = "no heading"
+            self._report.ignored[f"column {position + 1}"] = "no heading"
         for cell in filled(row).values() if separator else ():
             for line in cell.split("\n")[1:]:
                 if len(re.findall(rf'{re.escape(str(separator))} *"?[\d.]', line)) >= 2:

@@ -1,4 +1,4 @@
-"""What was read from a file, and what was not."""
+"""The report of which rows and columns of a file were read, and which were left out."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ _MOST_LISTED = 12
 
 @dataclass(frozen=True)
 class Place:
-    """A row, by its number in a spreadsheet program. `tab` is None unless there are several."""
+    """A row's number as a spreadsheet shows it. `tab` is None unless there are several."""
 
     path: Path
     tab: str | None
@@ -23,7 +23,9 @@ class Place:
 
 
 @dataclass
-class Account:
+class ReadReport:
+    """The points and columns that were read from a file, and why others were left out."""
+
     path: Path
     # The number of points of each structure
     points: Counter[str] = field(default_factory=Counter)
@@ -42,7 +44,7 @@ class Account:
 
     @property
     def warnings(self) -> list[str]:
-        """One for each cause, with the rows that it concerns."""
+        """One warning for each cause, with the rows that it concerns."""
         return [
             f"{self.path}, {_rows(tab, rows)}: {message}"
             for (tab, message), rows in self._doubts.items()
@@ -64,7 +66,7 @@ class Account:
         return lines
 
     def refusal(self, otherwise: str) -> InputError:
-        """For a file that gave no point: its warnings say why."""
+        """The error for a file that gave no point. It lists the warnings, which say why."""
         return InputError("\n".join([*self.warnings[:_MOST_LISTED], f"{self.path}: {otherwise}"]))
 
 

@@ -20,7 +20,7 @@ LENGTH_UNITS: Units = {"mm": 1, "cm": 10, "m": 1e3, "мм": 1, "см": 10, "м":
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`key` is the heading that the docs give. A unit "" lets a heading go without one."""
+    """A quantity that is read. `key` is its heading in the docs; a unit "" may be left out."""
 
     key: str
     # Both are separated by commas. A symbol may mean something else, and gives way to a name.
@@ -102,6 +102,7 @@ TUBE = Column(
 
 
 def frontal_area_mm2(values: Mapping[str, float]) -> float | None:
+    """Return the frontal area, as given or from the tube's diameter."""
     if TUBE.key in values and AREA.key not in values:
         return math.pi / 4 * values[TUBE.key] ** 2
     return values.get(AREA.key)

@@ -8,16 +8,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...physics.errors import InputError
-from .account import Account, Place
-from .blocks import RawPoint, Walk
-from .columns import STRUCTURE, Column
-from .grid import Cell, Sheet, filled
-from .header import Vocabulary
-from .headings import PERCENT
-from .layout import Field
-from .names import Names
+from .assign_columns import Field
+from .collect_rows import RawPoint, RowCollector
+from .find_header import Vocabulary
+from .known_columns import STRUCTURE, Column
 from .numbers import NumberStyle, is_absent, is_numeric, split_uncertainty
-from .sheets import other_format, readings
+from .open_file import candidate_sheets, other_format
+from .parse_heading import PERCENT
+from .read_report import Place, ReadReport
+from .spreadsheet import Sheet, Value, filled
+from .structure_names import StructureNames
 
 _HEADER_SEARCH_ROWS = 200
 # Two columns of one quantity, in different units, may differ by their rounding.
@@ -26,7 +26,7 @@ _ROUNDING = 0.05
 
 @dataclass(frozen=True)
 class Record:
-    """One point. Values and absolute uncertainties are in each column's own unit."""
+    """One measured point. Values and absolute uncertainties are in each column's own unit."""
 
     place: Place
     structure: str | None
@@ -40,6 +40,12 @@ class Record:
     def error(self, message: str) -> InputError:
         return self.place.error(message)
 
+    def positive(self, key: str, value: float | None = None) -> float:
+        """Return `value`, by default the row's own, or refuse the row if it is not above zero."""
+        if (value := self.values[key] if value is None else value) <= 0:
+            raise self.error(f"{key} is {value:g}; it must be above zero")
+        return value
+
 
 def read_table(
     path: Path,
@@ -47,12 +53,13 @@ def read_table(
     structures: Collection[str],
     expected: str,
     default: str | None = None,
-) -> tuple[list[Record], Account]:
-    """Every point at which gas flows. `expected` tells a user which headings are needed.
+) -> tuple[list[Record], ReadReport]:
+    """Read every point at which gas flows. `expected` tells a user which headings are needed.
 
     Rows that name no structure are of the `default` one.
     """
-    vocabulary, account = Vocabulary((STRUCTURE, *columns), Names(structures)), Account(path)
+    vocabulary = Vocabulary((STRUCTURE, *columns), StructureNames(structures))
+    report = ReadReport(path)
     sheets = _best_reading(path, vocabulary, expected)
     tables = [sheet for sheet in sheets if _headings(sheet, vocabulary)]
     several = sum(not sheet.hidden for sheet in tables) > 1
@@ -60,34 +67,34 @@ def read_table(
     for index, sheet in enumerate(sheets):
         earlier = [] if vocabulary.names.within(sheet.tab or "") else sheets[:index]
         if reason := _reason_to_skip(sheet, earlier, sheet in tables):
-            account.ignored[f"tab {sheet.tab}"] = reason
+            report.ignored[f"tab {sheet.tab}"] = reason
             texts = [filled(row).values() for row in sheet.rows]
             for number, row in enumerate(texts, 1):
                 if sum(map(is_numeric, row)) > 1 and (sheet in tables or not sheet.hidden):
-                    account.leave_out(Place(path, sheet.tab, number), f"the tab is {reason}")
+                    report.leave_out(Place(path, sheet.tab, number), f"the tab is {reason}")
             continue
-        walk = Walk(path, sheet, sheet.tab if several else None, vocabulary, account, default)
-        records += _records(list(walk.points()), sheet.separator)
+        tab = sheet.tab if several else None
+        collector = RowCollector(path, sheet, tab, vocabulary, report, default)
+        records += _records(list(collector.points()), sheet.separator)
     speeds = [column.key for column in columns if column.role == "speed"]
     flowing: list[Record] = []
     for record in records:
         if next((record.values[key] for key in speeds if key in record.values), None) == 0:
-            account.leave_out(record.place, "no flow")
+            report.leave_out(record.place, "no flow")
             continue
         flowing.append(record)
-        _drop_impossible(record, columns, account)
+        _drop_impossible(record, columns, report)
     if not flowing:
-        raise account.refusal("no rows of numbers to use")
-    return flowing, account
+        raise report.refusal("no rows of numbers to use")
+    return flowing, report
 
 
-def _drop_impossible(record: Record, columns: Sequence[Column], account: Account) -> None:
+def _drop_impossible(record: Record, columns: Sequence[Column], report: ReadReport) -> None:
     for column in columns:
         key, (low, high) = column.key, column.usual
-        if (
-            value := (record.standing | record.values).get(key, 0)
-        ) > 0 and not low <= value <= high:
-            account.warn(
+        value = (record.standing | record.values).get(key, 0)
+        if value > 0 and not low <= value <= high:
+            report.warn(
                 record.place,
                 f"{key} is outside {low:g} to {high:g}, which no rig gives, so it is left out; "
                 "check its quantity and unit" + f" ({column.mistaken})" * bool(column.mistaken),
@@ -114,7 +121,7 @@ def _headings(sheet: Sheet, vocabulary: Vocabulary) -> tuple[int, int] | None:
 
 def _best_reading(path: Path, vocabulary: Vocabulary, expected: str) -> list[Sheet]:
     """The reading of the file that explains the most headings, then the most names."""
-    candidates = readings(path)
+    candidates = candidate_sheets(path)
     scores = [
         max(filter(None, (_headings(sheet, vocabulary) for sheet in sheets)), default=(0, 0))
         for sheets in candidates
@@ -139,7 +146,7 @@ def _best_reading(path: Path, vocabulary: Vocabulary, expected: str) -> list[She
     return chosen
 
 
-def _named_cells(sheet: Sheet, names: Names) -> Iterator[tuple[tuple[int, int], str]]:
+def _named_cells(sheet: Sheet, names: StructureNames) -> Iterator[tuple[tuple[int, int], str]]:
     for number, row in enumerate(sheet.rows, 1):
         for place, text in filled(row).items():
             if not text.isascii() and (found := names.within(text)):
@@ -149,12 +156,12 @@ def _named_cells(sheet: Sheet, names: Names) -> Iterator[tuple[tuple[int, int], 
 @dataclass(frozen=True)
 class _Number:
     field: Field
-    cell: Cell
+    cell: Value
     unit: str
     is_uncertainty: bool
 
 
-def _numbers(cells: list[tuple[Field, Cell]]) -> Iterator[_Number]:
+def _numbers(cells: list[tuple[Field, Value]]) -> Iterator[_Number]:
     """Split off an uncertainty, and a unit typed in the cell, which overrides the heading's."""
     for one, cell in cells:
         if isinstance(cell, float):
@@ -186,7 +193,7 @@ def _records(points: list[RawPoint], separator: str | None) -> Iterator[Record]:
     style = NumberStyle(texts, separator)
     # By structure; under None, what holds for the whole rig
     standing: dict[str | None, dict[str, float]] = defaultdict(dict)
-    settings: dict[str | None, list[tuple[Field, Cell]]] = {}
+    settings: dict[str | None, list[tuple[Field, Value]]] = {}
 
     def remember(point: RawPoint, given: list[_Number]) -> Record:
         record = Record(point.place, point.structure)
@@ -207,21 +214,18 @@ def _records(points: list[RawPoint], separator: str | None) -> Iterator[Record]:
 
 def _enter(record: Record, numbers: list[_Number], style: NumberStyle) -> None:
     for number in sorted(numbers, key=lambda number: number.is_uncertainty):
-        key, cell = number.field.column.key, number.cell
+        column, key, cell = number.field.column, number.field.column.key, number.cell
         try:
             value = style.parse(cell) if isinstance(cell, str) else cell
         except ValueError as error:
             raise record.error(f"{number.field.key} {error}") from None
         if not number.is_uncertainty:
-            value *= number.field.column.units[number.unit]
+            value *= column.units[number.unit]
             if not math.isclose(record.values.setdefault(key, value), value, rel_tol=_ROUNDING):
                 raise record.error(f"two columns are both {key}, and they differ; keep one")
             record.units.setdefault(key, number.unit)
         elif value < 0:
             raise record.error(f"the uncertainty of {key} is negative; give it without a sign")
         elif key in record.values:
-            is_relative = number.unit in PERCENT
-            size = (
-                record.values[key] / 100 if is_relative else number.field.column.units[number.unit]
-            )
+            size = record.values[key] / 100 if number.unit in PERCENT else column.units[number.unit]
             record.uncertainties.setdefault(key, abs(value * size))

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 
 # Text as typed, or a number that a workbook holds as one.
-Cell = str | float
-Row = list[Cell]
+Value = str | float
+Row = list[Value]
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A tab, or one reading of a text. `rows[0]` is row 1 in a spreadsheet program."""
+    """The cells of a workbook's tab or of a text file. `rows[0]` is row 1 in a spreadsheet."""
 
     rows: list[Row]
     separator: str | None = None
@@ -22,13 +22,16 @@ class Sheet:
     struck: set[tuple[int, int]] = field(default_factory=set)
 
 
-def at(row: Row, place: int) -> Cell:
+def at(row: Row, place: int) -> Value:
+    """Return a row's value in a column, or "" beyond the row's end."""
     return row[place] if place < len(row) else ""
 
 
-def text_of(cell: Cell) -> str:
+def text_of(cell: Value) -> str:
+    """Return a cell's value as text."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def filled(row: Row) -> dict[int, str]:
+    """Return the text of a row's cells that are not empty, by column."""
     return {place: text_of(cell) for place, cell in enumerate(row) if cell != ""}
