@@ -14,7 +14,7 @@ import tifffile
 from measuring import run_study, table
 from scipy import ndimage
 
-from carriercfd.geometry.foams.lattice import POROSITY_RANGE, SHEET_POROSITY_RANGE
+from carriercfd.geometry.lattices.lattice import POROSITY_RANGE, SHEET_POROSITY_RANGE
 from carriercfd.workflow.study.load import study_from
 
 KINDS = (

@@ -20,7 +20,7 @@ PERIOD = 250
 
 def foam(side: int, seed: int = 0) -> np.ndarray:
     """A periodic random foam with struts on its Voronoi edges, the same at every size."""
-    from carriercfd.geometry.scans.thickness import squared_distance
+    from carriercfd.geometry.images.thickness import squared_distance
 
     rng = np.random.default_rng(seed)
     count = round(PERIOD / CELL)

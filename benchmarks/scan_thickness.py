@@ -16,7 +16,7 @@ import numpy as np
 import porespy
 from scan_scaling import foam
 
-from carriercfd.geometry.scans.thickness import STEPS_PER_VOXEL, squared_distance, thickness_map
+from carriercfd.geometry.images.thickness import STEPS_PER_VOXEL, squared_distance, thickness_map
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 from scan_images import rod, sphere

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from carriercfd.geometry.foams.lattice import Lattice
+from carriercfd.geometry.lattices.lattice import Lattice
 from carriercfd.physics.materials import FLUIDS
 from carriercfd.solver.convert import convert
 from carriercfd.solver.flow import flow_problem

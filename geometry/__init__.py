@@ -1,1 +1,1 @@
-"""Channels, lattices and scans, and their morphology and meshes."""
+"""Channels, lattices, scans and parts, and their morphology and meshes."""

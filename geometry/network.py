@@ -32,7 +32,7 @@ class Network:
 
 
 def incidence(starts: np.ndarray, ends: np.ndarray, nodes: int) -> sparse.csr_array:
-    """From values at the nodes to their rise along each link."""
+    """Return the matrix that takes values at the nodes to their rise along each link."""
     rows = np.arange(0, 2 * len(starts) + 1, 2, dtype=np.int32)
     columns = np.column_stack([starts, ends]).ravel().astype(np.int32)
     return sparse.csr_array(

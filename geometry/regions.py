@@ -1,7 +1,7 @@
 """One region of a mesh, and its hand-over to the solver: as gmsh elements, or face by face."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import meshio
@@ -34,11 +34,11 @@ class Region:
         return sum(len(nodes) for nodes in self.cells.values())
 
     def renumbered(self, rows: np.ndarray) -> np.ndarray:
-        """From a row for each of `cells`, to one for each of the solver's."""
+        """Reorder a row for each of `cells` into the solver's order."""
         return rows if self.order is None else rows[self.order]
 
     def cell_runs(self) -> Iterator[tuple[str, np.ndarray]]:
-        """The cells in the solver's order, as runs of one type."""
+        """Yield the cells in the solver's order, as runs of one type."""
         kinds, sizes = list(self.cells), [len(nodes) for nodes in self.cells.values()]
         kind = self.renumbered(np.repeat(range(len(kinds)), sizes))
         row = self.renumbered(np.concatenate([np.arange(size) for size in sizes]))
@@ -62,20 +62,6 @@ class Faces:
     patches: list[tuple[str, int, str]]
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What the two regions of a foam's mesh came to."""
-
-    cells: int
-    solid_volume_m3: float
-    # Of that, pores that no flow reaches.
-    sealed_m3: float
-    wall_area_m2: float
-    # Places along the flow where there is wall.
-    wall_z_m: np.ndarray
-    warnings: list[str] = field(default_factory=list)
-
-
 def write_faces(region: Faces, centres: np.ndarray, name: str, folder: Path) -> None:
     """Write NAME.npz and NAME-mapping.npy."""
     (folder / f"{name}.msh").unlink(missing_ok=True)
@@ -85,7 +71,7 @@ def write_faces(region: Faces, centres: np.ndarray, name: str, folder: Path) -> 
 
 
 def read_faces(name: str, folder: Path) -> Faces | None:
-    """None if the region was written as gmsh elements."""
+    """Read what `write_faces` wrote; None if the region was written as gmsh elements."""
     if not (folder / f"{name}.npz").exists():
         return None
     with np.load(folder / f"{name}.npz") as stored:

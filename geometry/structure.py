@@ -13,6 +13,9 @@ from ..physics.morphology import Morphology
 if TYPE_CHECKING:
     from .network import Network
 
+# The limit for one mesh of any structure.
+MOST_CELLS = 40_000_000
+
 
 @dataclass(frozen=True)
 class MeshInfo:

@@ -6,8 +6,8 @@ from functools import cached_property
 import igl
 import numpy as np
 
-from ..fitted.shape import Depth, even_points
-from .inside import Shells
+from ..space import SignedDistance, box_corner, even_points
+from ..surfaces.inside import Shells
 
 # Points on the surface at which to ask whether gas can reach it.
 _PROBES = 200_000
@@ -26,7 +26,7 @@ class Body:
     # Along x, y and z. A cropped surface reaches beyond the sides.
     size_m: np.ndarray
     # Whether the faces on the two ends join the next period, and so stay dry.
-    endless: bool
+    periodic_along: bool
 
     @property
     def porosity(self) -> float:
@@ -54,7 +54,7 @@ class Body:
         centres = (np.indices(counts).reshape(3, -1).T + 0.5) / counts * self.size_m + self._corner
         return self._shells.contain(centres).reshape(counts).T
 
-    def depth(self, repeats: tuple[bool, bool, bool]) -> Depth:
+    def distance(self, repeats: tuple[bool, bool, bool]) -> SignedDistance:
         corners = self.points_m[self.triangles[self._wetted > 0]]
         for axis in np.flatnonzero(repeats):
             period = np.eye(3)[axis] * self.size_m
@@ -66,22 +66,22 @@ class Body:
         tree.init(points, triangles)
         hair = _HAIR * self.size_m.max()
 
-        def depth(at: np.ndarray) -> np.ndarray:
+        def distance(at: np.ndarray) -> np.ndarray:
             # Beyond its sides the part goes on, mirrored or repeated.
             within = at - self._corner
             mirrored = self.size_m - np.abs(self.size_m - np.abs(within))
             folded = np.where(repeats, within % self.size_m, mirrored)
             folded = folded.clip(hair, self.size_m - hair) + self._corner
-            if not self.endless:
+            if not self.periodic_along:
                 folded[:, 2] = at[:, 2]
             distances = np.sqrt(tree.squared_distance(points, triangles, folded)[0])
             return np.where(self._shells.contain(folded), distances, -distances)
 
-        return depth
+        return distance
 
     @property
     def _corner(self) -> np.ndarray:
-        return self.size_m * [-0.5, -0.5, 0]
+        return box_corner(self.size_m)
 
     @cached_property
     def _shells(self) -> Shells:
@@ -97,7 +97,7 @@ class Body:
         shares, z_m = self._exposed[0], self.points_m[self.triangles, 2]
         hair = _HAIR * self.size_m.max()
         on_end = (z_m.max(axis=1) < hair) | (z_m.min(axis=1) > self.size_m[2] - hair)
-        return np.where(on_end & self.endless, 0, shares)
+        return np.where(on_end & self.periodic_along, 0, shares)
 
     @cached_property
     def _exposed(self) -> tuple[np.ndarray, np.ndarray]:

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...physics.errors import InputError
 from ...physics.morphology import Morphology
-from ..foams.grid import Grid
-from ..foams.meshing import FoamMeshing, check_size
-from ..scans.options import Axis
+from ..meshing.grid import Grid
+from ..meshing.settings import MeshSettings
+from ..space import Axis, box_corner
 from ..structure import MeshInfo
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Part:
     crop_m: tuple[Range, Range, Range] = (None, None, None)
     # Whether to mesh a quarter of a part that has two mirror planes.
     symmetry: bool = True
-    meshing: FoamMeshing = field(default_factory=lambda: FoamMeshing("fitted"))
+    meshing: MeshSettings = field(default_factory=lambda: MeshSettings("fitted"))
 
     def check(self) -> None:
         if self.path.suffix.lower() not in (".stl", *STEP_ENDINGS) or not self.path.is_file():
@@ -67,44 +67,42 @@ class Part:
         )
 
     def estimate_cells(self, level: int) -> int:
-        return self._grid(level).fluid_cells(self._body.porosity, self._body.Sv_m2_m3)
+        return self._grid(level).estimate_cells(self._body.porosity, self._body.Sv_m2_m3)
 
     def prepare(self, folder: Path) -> Morphology:
-        import meshio
+        from ..surfaces.stl import write_stl
 
-        from ..foams.surface import write_stl
-
-        surface = meshio.Mesh(self._body.points_m, [("triangle", self._body.triangles)])
-        write_stl(folder / "carrier.stl", surface, scale=1e3)
+        write_stl(folder / "carrier.stl", self._body.points_m, self._body.triangles)
         return self.nominal_morphology()
 
     def mesh(self, prepared: Path, level: int, folder: Path) -> MeshInfo:
         """Every level is cut from the file's own surface, so `prepared` is not read."""
-        from ..foams.interior import interior_range
-        from ..foams.sample import Sample
+        from ..meshing.interior import interior_range
+        from ..meshing.sample import Sample
 
         body, morphology, grid = self._body, self.nominal_morphology(), self._grid(level)
-        has_inside = not body.endless and morphology.length_m > SHORTEST_INTERIOR * morphology.dh_m
+        has_inside = (
+            not body.periodic_along and morphology.length_m > SHORTEST_INTERIOR * morphology.dh_m
+        )
         interior, warnings = interior_range(body.image(IMAGE_VOXELS)) if has_inside else (None, [])
         x, y, z = self._repeats()
         sides = (False, False) if grid.quarter else (x, y)
         sample = Sample(grid, morphology, interior, warnings)
-        return sample.write_fitted_mesh(body.depth((x, y, z)), 1 - body.porosity, folder, sides)
+        return sample.write_fitted_mesh(body.distance((x, y, z)), 1 - body.porosity, folder, sides)
 
     def networks(self, prepared: Path, level: int, contrast: float) -> Iterator["Network"]:
-        from ..foams.conduction import Block
+        from ..meshing.conduction import Block
 
-        (width, height, length), repeats = self._body.size_m, self._repeats()
+        size_m, repeats = tuple(self._body.size_m), self._repeats()
         # Its ends lie on the plates, and are no wall.
-        depth, corner = (
-            replace(self._body, endless=True).depth(repeats),
-            (-width / 2, -height / 2, 0),
+        distance = replace(self._body, periodic_along=True).distance(repeats)
+        block = Block(
+            distance, tuple(box_corner(size_m)), size_m, self.nominal_morphology(), repeats
         )
-        block = Block(depth, corner, (width, height, length), self.nominal_morphology(), repeats)
         return block.networks(level, contrast)
 
     def _repeats(self) -> tuple[bool, bool, bool]:
-        from ..foams.sides import repeating_sides
+        from ..meshing.sides import repeating_sides
 
         if not self.meshing.periodic:
             return False, False, False
@@ -120,13 +118,11 @@ class Part:
         )
         quarter = self.symmetry and body.symmetric
         size_m = (length, height, width)
-        grid = meshing.fitted_grid(size_m, body.porosity, body.Sv_m2_m3, level, quarter=quarter)
-        check_size(grid, body.Sv_m2_m3)
-        return grid
+        return meshing.fitted_grid(size_m, body.porosity, body.Sv_m2_m3, level, quarter=quarter)
 
     @cached_property
     def _body(self) -> "Body":
-        from ..scans.readers.stl import outward_surface
+        from ..surfaces.stl import outward_surface
         from .body import Body
         from .step import step_surface
 
@@ -161,7 +157,7 @@ class Part:
             size = " × ".join(f"{edge:.3g}" for edge in 1e3 * body.size_m)
             warnings.append(f"The part measures {size} mm. If that is wrong, set stl_unit.")
         covered = ConvexHull(body.points_m[:, :2]).volume / body.size_m[:2].prod()
-        if covered < FILLED and not any(self.crop_m) and not body.endless:
+        if covered < FILLED and not any(self.crop_m) and not body.periodic_along:
             warnings.append(
                 f"The part's outline covers only {covered:.0%} of the rectangular duct that it is "
                 "solved in, so gas goes round it. Use crop_mm to cut a rectangle out of it."

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ...physics.errors import InputError
-from ..scans.readers.stl import outward_surface
+from ..surfaces.stl import outward_surface
 
 
 def step_surface(path: Path) -> tuple[np.ndarray, np.ndarray]:

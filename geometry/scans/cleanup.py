@@ -4,8 +4,8 @@ import numpy as np
 from scipy import ndimage
 
 from ...physics.errors import InputError
-from .surface import wall_faces
-from .thickness import squared_distance
+from ..images.surface import wall_faces
+from ..images.thickness import squared_distance
 
 # A ball five voxels across: half the width of the smallest feature that is measured well.
 SPECK_VOXELS = 64

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Axis = Literal["z", "y", "x"]
+from ..space import Axis
+
 AXES: tuple[Axis, ...] = ("z", "y", "x")
 # Voxels from the first up to, but without, the second; None is the whole axis.
 Span = tuple[int, int] | None

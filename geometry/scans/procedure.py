@@ -11,14 +11,14 @@ import psutil
 from ...physics.errors import InputError
 from ...physics.files import atomic
 from ...physics.morphology import Morphology
+from ..images.measure import Measurement, measure
+from ..images.surface import wetted_area
 from . import cleanup
 from .grey.defects import mended
 from .grey.resample import to_cubes
 from .grey.threshold import segment
-from .measure import Measurement, measure
 from .options import AXES, Axis, Segmenting
 from .read import OpenScan
-from .surface import wetted_area
 
 # The peak of the whole procedure, from benchmarks/scan_scaling.py, rounded up.
 BYTES_PER_VOXEL = 25

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...physics.errors import InputError
+from ..reading import reading
 from .options import AXES, Reading
 from .readers import arrays
 from .readers.amira import open_amira
@@ -16,7 +17,7 @@ from .readers.folder import is_picture, open_folder
 from .readers.foreign import foreign_format
 from .readers.raw import open_raw
 from .readers.tiff import open_tiff
-from .readers.volume import MIN_SIDE, Volume, check_voxels, reading
+from .readers.volume import MIN_SIDE, Volume, check_voxels
 from .readers.voxel_size import skyscan_logs, voxel_edges
 
 _OPENERS = {

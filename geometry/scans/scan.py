@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...physics.files import read_json
 from ...physics.morphology import Morphology
-from ..foams.meshing import FoamMeshing, check_size
+from ..meshing.settings import MeshSettings
 from ..structure import MeshInfo
 from .options import AXES, Reading, Segmenting
 
@@ -26,7 +26,7 @@ class Scan:
     voxel_m: float | None = None
     reading: Reading = field(default_factory=Reading)
     segmenting: Segmenting = field(default_factory=Segmenting)
-    meshing: FoamMeshing = field(default_factory=FoamMeshing)
+    meshing: MeshSettings = field(default_factory=MeshSettings)
 
     def check(self) -> None:
         self._open()
@@ -41,8 +41,7 @@ class Scan:
     def estimate_cells(self, level: int) -> int:
         shape, voxel_m, porosity, Sv_m2_m3 = self._outline
         grid = self.meshing.scan_grid(shape, voxel_m, porosity, Sv_m2_m3, level)
-        check_size(grid, Sv_m2_m3)
-        return grid.fluid_cells(porosity, Sv_m2_m3)
+        return grid.estimate_cells(porosity, Sv_m2_m3)
 
     @property
     def voxel_count(self) -> int:
@@ -54,7 +53,7 @@ class Scan:
         return self._analyse().measurement.morphology
 
     def prepare(self, folder: Path) -> Morphology:
-        from ..foams.voxels import save_voxels
+        from ..images.storage import save_voxels
 
         analysis = self._analyse()
         morphology = analysis.measurement.morphology
@@ -64,13 +63,16 @@ class Scan:
         return morphology
 
     def mesh(self, prepared: Path, level: int, folder: Path) -> MeshInfo:
-        morphology = Morphology(**read_json(prepared / "morphology.json"))
-        return self.meshing.mesh(prepared, level, folder, morphology)
+        from .meshing import mesh_image
+
+        return mesh_image(self.meshing, prepared, level, folder, _measured(prepared))
 
     def networks(self, prepared: Path, level: int, contrast: float) -> Iterator["Network"]:
-        from ..foams.conduction import image_block
+        from .meshing import image_block
 
-        return image_block(prepared, self.meshing.periodic).networks(level, contrast)
+        return image_block(prepared, _measured(prepared), self.meshing.periodic).networks(
+            level, contrast
+        )
 
     def _open(self) -> "OpenScan":
         from .read import open_scan
@@ -106,3 +108,7 @@ class Scan:
         if options.fill_hollow_struts is None:
             options = replace(options, fill_hollow_struts=not is_surface(self.path))
         return analyse(self._sample(), self.path, AXES.index(self.reading.flow_axis), options)
+
+
+def _measured(prepared: Path) -> Morphology:
+    return Morphology(**read_json(prepared / "morphology.json"))

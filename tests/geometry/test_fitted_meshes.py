@@ -5,10 +5,11 @@ import pytest
 from scipy import ndimage
 from voxel_shapes import blobs, sphere_array
 
-from carriercfd.geometry.foams.meshing import FoamMeshing
-from carriercfd.geometry.foams.voxels import save_voxels
+from carriercfd.geometry.images.measure import measure
+from carriercfd.geometry.images.storage import save_voxels
+from carriercfd.geometry.meshing.settings import MeshSettings
 from carriercfd.geometry.regions import read_faces
-from carriercfd.geometry.scans.measure import measure
+from carriercfd.geometry.scans.meshing import mesh_image
 from carriercfd.physics.errors import InputError
 from carriercfd.physics.morphology import Morphology
 from carriercfd.solver.convert import convert
@@ -23,8 +24,8 @@ def lattice(**keys):
 
 def scan(solid, folder, level=1, **keys):
     save_voxels(folder, solid, VOXEL_M)
-    meshing = FoamMeshing("fitted", **{"cell_m": VOXEL_M, **keys})
-    return meshing.mesh(folder, level, folder, measure(solid, VOXEL_M).morphology)
+    meshing = MeshSettings("fitted", **{"cell_m": VOXEL_M, **keys})
+    return mesh_image(meshing, folder, level, folder, measure(solid, VOXEL_M).morphology)
 
 
 def face_means(region, patch):
@@ -131,4 +132,4 @@ def test_a_narrow_window_is_kept_open_and_a_closed_one_is_refused(tmp_path):
     save_voxels(tmp_path, plate, VOXEL_M)
     morphology = Morphology("foam", 1 - plate.mean(), 2000, 12 * VOXEL_M)
     with pytest.raises(InputError, match="no path runs through"):
-        FoamMeshing("fitted").mesh(tmp_path, 0, tmp_path, morphology)
+        mesh_image(MeshSettings("fitted"), tmp_path, 0, tmp_path, morphology)

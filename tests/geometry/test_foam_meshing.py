@@ -8,11 +8,12 @@ import pytest
 from scipy import ndimage
 from voxel_shapes import blobs, sphere_array
 
-from carriercfd.geometry.foams import voxels
-from carriercfd.geometry.foams.hexahedra import through_pores, voxel_region
-from carriercfd.geometry.foams.interior import interior_range
-from carriercfd.geometry.foams.meshing import FoamMeshing
-from carriercfd.geometry.foams.resample import resample
+from carriercfd.geometry.images import storage
+from carriercfd.geometry.images.resample import resample
+from carriercfd.geometry.meshing.hexahedra import through_pores, voxel_region
+from carriercfd.geometry.meshing.interior import interior_range
+from carriercfd.geometry.meshing.settings import MeshSettings
+from carriercfd.geometry.scans.meshing import mesh_image
 from carriercfd.physics.errors import InputError
 from carriercfd.physics.morphology import Morphology
 
@@ -21,8 +22,8 @@ VOXEL_M = 1e-4
 
 def mesh(solid, folder, level=1, meshing=None, strut_m=None):
     morphology = Morphology("foam", 1 - solid.mean(), 900, len(solid) * VOXEL_M, strut_m=strut_m)
-    voxels.save_voxels(folder, solid, VOXEL_M)
-    return (meshing or FoamMeshing()).mesh(folder, level, folder, morphology)
+    storage.save_voxels(folder, solid, VOXEL_M)
+    return mesh_image(meshing or MeshSettings(), folder, level, folder, morphology)
 
 
 def read_quads(path):
@@ -47,8 +48,8 @@ def enclosed_volume(patches):
 
 def test_a_stored_image_comes_back_and_its_surface_encloses_the_solid(tmp_path):
     solid = sphere_array(23, 0.3, 2, at_corners=True)[:, :, :21]
-    voxels.save_voxels(tmp_path, solid, VOXEL_M)
-    loaded, voxel_m = voxels.load_voxels(tmp_path)
+    storage.save_voxels(tmp_path, solid, VOXEL_M)
+    loaded, voxel_m = storage.load_voxels(tmp_path)
     assert np.array_equal(loaded, solid) and voxel_m == VOXEL_M
     surface = meshio.read(tmp_path / "carrier.stl")
     volume_mm3 = np.linalg.det(surface.points[surface.cells_dict["triangle"]]).sum() / 6
@@ -57,8 +58,8 @@ def test_a_stored_image_comes_back_and_its_surface_encloses_the_solid(tmp_path):
 
 
 def test_the_surface_file_is_bounded(tmp_path, monkeypatch):
-    monkeypatch.setattr(voxels, "STL_TRIANGLES", 5000)
-    voxels.save_voxels(tmp_path, blobs((40, 40, 40), 0.7, seed=1), VOXEL_M)
+    monkeypatch.setattr(storage, "STL_TRIANGLES", 5000)
+    storage.save_voxels(tmp_path, blobs((40, 40, 40), 0.7, seed=1), VOXEL_M)
     assert 500 < len(meshio.read(tmp_path / "carrier.stl").cells_dict["triangle"]) <= 5000
 
 
@@ -146,7 +147,7 @@ def test_a_resampled_duct_stays_straight():
 
 @pytest.mark.parametrize("shape", [(48, 48, 48), (192, 48, 48), (100, 130, 130), (900, 500, 500)])
 def test_levels_refine_by_more_than_1_3_and_pass_through_the_scan(shape):
-    grids = [FoamMeshing().image_grid(shape, VOXEL_M, level) for level in range(1, 10)]
+    grids = [MeshSettings().image_grid(shape, VOXEL_M, level) for level in range(1, 10)]
     for coarse, fine in itertools.pairwise(grids):
         assert min(np.divide(fine.shape, coarse.shape)) > 1.3
         assert fine.fluid_cells(0.8) > 1.3**3 * coarse.fluid_cells(0.8)
@@ -158,13 +159,13 @@ def test_levels_refine_by_more_than_1_3_and_pass_through_the_scan(shape):
 
 def test_the_user_may_set_the_cell_size():
     shape = (96, 48, 48)
-    assert FoamMeshing(voxel_level=3).image_grid(shape, VOXEL_M, 3).shape == shape
-    assert FoamMeshing(cell_m=2e-4).image_grid(shape, VOXEL_M, 1).shape == (48, 24, 24)
+    assert MeshSettings(voxel_level=3).image_grid(shape, VOXEL_M, 3).shape == shape
+    assert MeshSettings(cell_m=2e-4).image_grid(shape, VOXEL_M, 1).shape == (48, 24, 24)
 
 
 def test_the_estimate_is_the_cell_count(tmp_path):
     solid = sphere_array(12, 0.2, 2)
-    estimate = FoamMeshing().image_grid(solid.shape, VOXEL_M, 2).fluid_cells(1 - solid.mean())
+    estimate = MeshSettings().image_grid(solid.shape, VOXEL_M, 2).fluid_cells(1 - solid.mean())
     assert mesh(solid, tmp_path, 2).cells == estimate
 
 

@@ -6,12 +6,14 @@ from pydantic import ValidationError
 from scipy import ndimage
 from skimage.measure import euler_number, marching_cubes, mesh_surface_area
 
-from carriercfd.geometry.fitted.shape import even_points
-from carriercfd.geometry.foams import voronoi
-from carriercfd.geometry.foams.minimal import MinimalCell
-from carriercfd.geometry.foams.regular import UNIT_CELLS
-from carriercfd.geometry.foams.struts import diamond_struts, distance_to
+from carriercfd.geometry.lattices import voronoi
+from carriercfd.geometry.lattices.minimal import MinimalCell
+from carriercfd.geometry.lattices.regular import UNIT_CELLS
+from carriercfd.geometry.lattices.struts import diamond_struts, distance_to
+from carriercfd.geometry.space import even_points
+from carriercfd.geometry.structure import MOST_CELLS
 from carriercfd.physics.correlations.published import FOAMS
+from carriercfd.physics.errors import InputError
 from carriercfd.workflow.study.lattice import FOAM_PRESETS, LatticeKeys
 
 
@@ -58,7 +60,7 @@ def test_a_half_solid_network_is_close_to_the_minimal_surface(cell, area):
 def test_a_minimal_surface_lattice_has_the_stated_porosity_and_surface(cell, form):
     unit, count = MinimalCell(cell, form == "sheet"), 48
     centres = (np.indices((count,) * 3).reshape(3, -1).T + 0.5) / count
-    depths = unit.depth(centres, 0.7).reshape((count,) * 3)
+    depths = unit.distance(centres, 0.7).reshape((count,) * 3)
     assert np.clip(0.5 - depths * count, 0, 1).mean() == pytest.approx(0.7, abs=0.003)
     assert surface_area(depths, 0) / count**2 == pytest.approx(unit.area(0.7), rel=0.015)
 
@@ -189,3 +191,16 @@ def test_a_quarter_stands_for_the_whole(tmp_path):
 def test_bad_keys_are_refused(keys, message):
     with pytest.raises(ValidationError, match=message):
         lattice(**keys)
+
+
+def test_cells_are_estimated_at_any_level():
+    gyroid = lattice(cell="gyroid", porosity=0.7)
+    cells = np.array([gyroid.estimate_cells(level) for level in (12, 13, 14)])
+    # Each level is 1.3 times as fine.
+    assert cells[0] > MOST_CELLS and cells[1:] / cells[:-1] == pytest.approx(1.3**3, rel=0.05)
+
+
+def test_the_solid_counts_towards_the_limit_on_cells():
+    dense = lattice(cell="cubic", porosity=0.1, mesher="voxel", cells_along=40, symmetry=False)
+    with pytest.raises(InputError, match="in fluid and solid"):
+        dense.estimate_cells(5)

@@ -5,10 +5,10 @@ import pytest
 from scan_images import cubic_lattice, offsets, rod, sphere, sphere_array
 from scipy import ndimage
 
-from carriercfd.geometry.scans.measure import measure
-from carriercfd.geometry.scans.surface import wetted_area
-from carriercfd.geometry.scans.thickness import STEPS_PER_VOXEL, squared_distance, thickness_map
-from carriercfd.geometry.scans.tortuosity import tortuosity
+from carriercfd.geometry.images.measure import measure
+from carriercfd.geometry.images.surface import wetted_area
+from carriercfd.geometry.images.thickness import STEPS_PER_VOXEL, squared_distance, thickness_map
+from carriercfd.geometry.images.tortuosity import tortuosity
 
 
 def blobs(seed, shape, share):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scan_images import as_scanned, cubic_lattice, exact_sample, rod, sphere, sphere_array
 
-from carriercfd.geometry.foams.voxels import load_voxels
+from carriercfd.geometry.images.storage import load_voxels
 from carriercfd.geometry.scans import cleanup
 from carriercfd.physics.errors import InputError
 from carriercfd.physics.files import write_json

@@ -6,7 +6,7 @@ import pytest
 from scan_images import opened
 from skimage.measure import marching_cubes
 
-from carriercfd.geometry.scans.readers.stl import outward_surface
+from carriercfd.geometry.surfaces.stl import outward_surface
 from carriercfd.physics.errors import InputError
 
 CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from synthetic_results import AIR, CHANNEL, make_results
 
-from carriercfd.geometry.scans.measure import measure
+from carriercfd.geometry.images.measure import measure
 from carriercfd.geometry.scans.procedure import Analysis
 from carriercfd.physics.groups import fanning, reynolds
 from carriercfd.postproc.figures.curves import overview_figure, structure_figure

@@ -8,7 +8,7 @@ import pytest
 
 from carriercfd.geometry.channels.cell import Cell
 from carriercfd.geometry.channels.channel import Channel
-from carriercfd.geometry.foams.hexahedra import voxel_region
+from carriercfd.geometry.meshing.hexahedra import voxel_region
 from carriercfd.geometry.regions import write_region
 from carriercfd.geometry.structure import MeshInfo
 from carriercfd.postproc.fields.separation import separated_wall_percent, separation

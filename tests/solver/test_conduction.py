@@ -8,8 +8,8 @@ from sampling import random_cells
 
 from carriercfd.geometry.channels.cell import Cell
 from carriercfd.geometry.channels.channel import Channel
-from carriercfd.geometry.foams.conduction import Block
-from carriercfd.geometry.foams.lattice import Lattice
+from carriercfd.geometry.lattices.lattice import Lattice
+from carriercfd.geometry.meshing.conduction import Block
 from carriercfd.geometry.scans.scan import Scan
 from carriercfd.physics.conductivity import lemlich_conductivity
 from carriercfd.physics.errors import InputError

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from ...geometry.foams.meshing import FoamMeshing
+from ...geometry.meshing.settings import MeshSettings
 from .base import AnyCase, Positive, Section
 
 # In mm or µm. The bounds only keep counts of cells finite.
@@ -40,8 +40,9 @@ class FoamKeys(Section):
         """The key, if any, that voxels cannot serve."""
         return "periodic" if self.periodic else ""
 
-    def meshing(self) -> FoamMeshing:
-        return FoamMeshing(
+    def meshing(self) -> MeshSettings:
+        """Return these keys as the mesher's settings, in SI units."""
+        return MeshSettings(
             mesher="voxel" if self.mesher == "voxel" else "fitted",
             periodic=self.periodic,
             cell_m=metres(self.mesh_cell_um, 1e-6),
@@ -52,4 +53,5 @@ class FoamKeys(Section):
 
 
 def metres(length: float | None, unit_m: float) -> float | None:
+    """Convert an optional length to metres."""
     return None if length is None else length * unit_m

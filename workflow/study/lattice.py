@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...geometry.foams.lattice import VOXEL_CELLS, Cell, Form, Lattice
-from ...geometry.foams.minimal import LEVELS
+from ...geometry.lattices.lattice import VOXEL_CELLS, Form, Lattice, LatticeKind
+from ...geometry.lattices.minimal import LEVELS
 from ...physics.correlations.published import FOAMS, POROSITIES_OF_TABLE_5
 from .base import AnyCase, Number, Positive
 from .foam_mesh import FoamKeys, Length, metres
@@ -25,7 +25,7 @@ FOAM_PRESETS: dict[str, dict[str, Any]] = {
 
 class LatticeKeys(FoamKeys):
     type: Literal["lattice"]
-    cell: Annotated[Cell, AnyCase] = "kelvin"
+    cell: Annotated[LatticeKind, AnyCase] = "kelvin"
     form: Annotated[Form, AnyCase] = "network"
     porosity: Annotated[Number, Field(gt=0, lt=1)]
     cell_mm: Length | None = None

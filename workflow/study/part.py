@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from ...geometry.parts.part import STEP_ENDINGS, Part
-from ...geometry.scans.options import Axis
+from ...geometry.space import Axis
 from .base import AnyCase, ExistingPath, Number, Section
 from .foam_mesh import UNITS_M, FoamKeys, Unit
 

@@ -4,14 +4,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, WrapValidator, model_validator
 
-from ...geometry.scans.options import Axis, RawLayout, Reading, Segmenting
+from ...geometry.scans.options import RawLayout, Reading, Segmenting
 from ...geometry.scans.scan import Scan
+from ...geometry.space import Axis
 from .base import AnyCase, ExistingPath, Positive, Section
-from .foam_mesh import FoamKeys, metres
+from .foam_mesh import UNITS_M, FoamKeys, Unit, metres
 
 Count = Annotated[int, Field(ge=0, strict=True)]
 VoxelType = Literal["uint8", "int8", "uint16", "int16", "uint32", "int32", "float32", "float64"]
-_UNITS_M = {"um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "inch": 0.0254}
 
 
 def _denoise_word(value: Any) -> Any:
@@ -56,7 +56,7 @@ class ScanKeys(FoamKeys):
     header_bytes: Count | None = None
     slices: str | None = None
     dataset: str | None = None
-    stl_unit: Annotated[Literal["um", "mm", "cm", "m", "inch"], AnyCase] = "mm"
+    stl_unit: Annotated[Unit, AnyCase] = "mm"
     crop: Crop = Crop()
     round_sample: bool | None = None
     flow_axis: Annotated[Axis, AnyCase] = "z"
@@ -83,7 +83,7 @@ class ScanKeys(FoamKeys):
         reading = Reading(
             raw=self._raw_layout(),
             slice_pattern=self.slices,
-            stl_unit_m=_UNITS_M[self.stl_unit],
+            stl_unit_m=UNITS_M[self.stl_unit],
             crop=(self.crop.z, self.crop.y, self.crop.x),
             round_sample=self.round_sample,
             flow_axis=self.flow_axis,

@@ -8,7 +8,7 @@ solid and pure pore, if the image shows them.
 import numpy as np
 from scipy import ndimage
 
-from ..thickness import squared_distance
+from ...images.thickness import squared_distance
 
 _BOX = 160
 # Depth in voxels that blur reaches on either side of a wall, and of the pure layer beyond it.

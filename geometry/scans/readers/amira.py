@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ....physics.errors import InputError
+from ...reading import damaged, decode
 from .arrays import Inflater, block
 from .spacing import Spacing
-from .volume import Volume, check_voxels, damaged, decode, in_memory
+from .volume import Volume, check_voxels, in_memory
 
 _TYPES = {"byte": "u1", "sbyte": "i1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
 _TYPES |= {"float": "f4", "double": "f8"}

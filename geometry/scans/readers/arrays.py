@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from ....physics.errors import InputError
+from ...reading import damaged, decode, reading
 from .spacing import Spacing
-from .volume import Volume, check_type, damaged, decode, in_memory, read_text, reading, stack_shape
+from .volume import Volume, check_type, in_memory, read_text, stack_shape
 
 _META_TYPES = {"CHAR": "i1", "SHORT": "i2", "INT": "i4", "LONG": "i4", "LONG_LONG": "i8"}
 _META_TYPES |= {f"U{name}": code.replace("i", "u") for name, code in _META_TYPES.items()}

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....physics.errors import InputError
+from ...reading import damaged, reading
 from .spacing import METRES, Spacing
 from .volume import (
     MIN_SIDE,
@@ -16,9 +17,7 @@ from .volume import (
     check_type,
     check_voxels,
     chosen_dataset,
-    damaged,
     in_memory,
-    reading,
     stack_shape,
 )
 

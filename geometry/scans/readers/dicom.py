@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from ....physics.errors import InputError
+from ...reading import damaged, reading
 from .spacing import Spacing
-from .volume import MIN_SIDE, Volume, damaged, grey_slice, reading, stack_shape
+from .volume import MIN_SIDE, Volume, grey_slice, stack_shape
 
 # Positions are written with few digits, so steps may differ by this share.
 _UNEVEN = 0.3

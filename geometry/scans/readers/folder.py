@@ -12,11 +12,12 @@ import tifffile
 from PIL import Image
 
 from ....physics.errors import InputError
+from ...reading import reading
 from . import dicom
 from .foreign import foreign_format
 from .spacing import Spacing
 from .tiff import layout, page_palette, page_pixels, tiff_spacing
-from .volume import MIN_SIDE, Volume, describe, grey_slice, palette_use, reading, stack_shape
+from .volume import MIN_SIDE, Volume, describe, grey_slice, palette_use, stack_shape
 
 _LOSSLESS = {".tif": ".tif", ".tiff": ".tif", ".bmp": ".bmp", ".png": ".png"}
 _KINDS = _LOSSLESS | {".jpg": ".jpg", ".jpeg": ".jpg"}

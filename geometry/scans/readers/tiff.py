@@ -11,9 +11,10 @@ import numpy as np
 import tifffile
 
 from ....physics.errors import InputError
+from ...reading import damaged, reading
 from .arrays import block
 from .spacing import Spacing
-from .volume import Volume, damaged, describe, grey_slice, palette_use, reading, stack_shape
+from .volume import Volume, describe, grey_slice, palette_use, stack_shape
 
 
 def open_tiff(path: Path) -> Volume:

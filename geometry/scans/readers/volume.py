@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ....physics.errors import InputError
+from ...reading import decode
 from .spacing import Spacing
 
 MAX_VOXELS = 1_000_000_000
@@ -28,24 +28,6 @@ class Volume:
     warnings: tuple[str, ...] = ()
     # 2 if the files are numbered 0, 2, 4, ...
     numbering_step: int = 1
-
-
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    """Turn a decoder's failure into a message; each library has exceptions of its own."""
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
-        raise InputError(f"{error.filename or path}: {error.strerror or error}.") from error
-    except Exception as error:
-        raise damaged(path, str(error) or type(error).__name__) from error
-
-
-def damaged(path: Path, detail: str) -> InputError:
-    """Make the error for a truncated or damaged file."""
-    return InputError(f"{path} is truncated or damaged ({detail}). Copy or export it again.")
 
 
 def stack_shape(path: Path, shape: Sequence[int]) -> tuple[int, ...]:
@@ -134,15 +116,3 @@ def read_text(path: Path, limit: int = 1_000_000) -> str:
     with path.open("rb") as file:
         content = file.read(limit)
     return decode(content)
-
-
-def decode(content: bytes) -> str:
-    """Decode a header as UTF-16, UTF-8 or Latin-1."""
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return content.decode("utf-16", "replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return content.removeprefix(b"\xef\xbb\xbf").decode("latin-1")

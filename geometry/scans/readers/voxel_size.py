@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ....physics.errors import InputError
+from ...reading import reading
 from .spacing import POSSIBLE_M, Spacing
-from .volume import Volume, describe, read_text, reading
+from .volume import Volume, describe, read_text
 
 # "Camera Pixel Size (um)" is the detector's, and "Image Pixel Size (um)" the projections'.
 _PIXEL = re.compile(r"(?i)pixel\s+size\s*\([uµμ]m\)\s*=\s*(.*)")

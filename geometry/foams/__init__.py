@@ -1,1 +1,0 @@
-"""Generated foams, and meshes of voxel images."""

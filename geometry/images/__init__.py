@@ -1,0 +1,1 @@
+"""Binary voxel images `solid[z, y, x]`: measuring, resampling and storing them."""

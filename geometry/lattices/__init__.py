@@ -1,0 +1,1 @@
+"""Generated lattices and random foams."""

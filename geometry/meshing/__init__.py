@@ -1,0 +1,1 @@
+"""Body-fitted and voxel meshes of a solid in a box: a lattice, a scan or a part."""

@@ -1,0 +1,1 @@
+"""Triangle surfaces: reading, mending and writing them, and finding their inside."""
