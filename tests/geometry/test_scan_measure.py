@@ -27,7 +27,7 @@ def test_thickness_is_that_of_every_sphere_painted_one_by_one(seed, monkeypatch)
         expected = np.maximum(expected, inside * 2 * np.sqrt(r2))
 
     refined = thickness_map(squared_distance(phase)) / STEPS_PER_VOXEL
-    monkeypatch.setattr("carriercfd.geometry.scans.thickness._paint_between_voxels", lambda *_: 0)
+    monkeypatch.setattr("carriercfd.geometry.images.thickness._paint_between_voxels", lambda *_: 0)
     on_grid = thickness_map(squared_distance(phase)) / STEPS_PER_VOXEL
     assert np.abs(on_grid - expected).max() <= 0.5 / STEPS_PER_VOXEL
     assert (refined >= on_grid).all()
