@@ -1,6 +1,6 @@
 """Pressure drop and heat transfer of catalyst carriers; see docs/python-api.md."""
 
-from .physics.errors import InputError
-from .workflow.api import Results, RunStopped, load, run
+from .physics.errors import InputError, RunStopped
+from .workflow.api import Results, load, run
 
 __all__ = ["InputError", "Results", "RunStopped", "load", "run"]

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from carriercfd.physics.files import write_json
-from carriercfd.workflow.stages.conduction import conductivity_row
+from carriercfd.workflow.stages.conductivity import solve_networks
 from carriercfd.workflow.study.load import load_study, study_from
 
 CONTRAST = 10_000
@@ -33,21 +33,22 @@ def main(finest="4", path=None):
     print("structure, way: value over the gas's, ± bar (distance from the finest)")
     for name, structure in study.structures.items():
         with tempfile.TemporaryDirectory() as temporary:
-            folder, rows = Path(temporary), [{}]
+            folder, rows, record = Path(temporary), [], None
             # Only what is read from a file needs preparing.
             if structure.sources():
                 write_json(folder / "morphology.json", vars(structure.prepare(folder)))
             for level in range(int(finest) + 1):
                 networks = structure.networks(folder, level, CONTRAST)
-                rows.append(conductivity_row(networks, 1, rows[-1]))
+                record = solve_networks(networks, 1, record)
+                rows.append(vars(record))
         for way in ("axial", "radial"):
             value, bar = f"{way}_W_mK", f"{way}_gci_percent"
             cells = [
                 f"{row[value]:.5g} ± {row[bar]:.2g} % ({row[value] / rows[-1][value] - 1:+.2%})"
-                for row in rows[2:]
+                for row in rows[1:]
             ]
             print(f"{name}, {way}:", " | ".join(cells))
-        print("   CPU s:", *(f"{row['cpu_s']:.1f}" for row in rows[2:]), flush=True)
+        print("   CPU s:", *(f"{row['cpu_s']:.1f}" for row in rows[1:]), flush=True)
 
 
 if __name__ == "__main__":

@@ -11,16 +11,17 @@ from carriercfd.geometry.channels.channel import Channel
 from carriercfd.geometry.regions import Region, write_region
 from carriercfd.geometry.structure import MeshInfo
 from carriercfd.physics.materials import FLUIDS
+from carriercfd.physics.walls import ISOTHERMAL
 from carriercfd.postproc.fields.heat_transfer import extract_heat
 from carriercfd.postproc.fields.pressure import extract_flow
-from carriercfd.solver.case import copy_templates, time_folders, write_parameters
-from carriercfd.solver.convert import convert
-from carriercfd.solver.finite_volumes import read_finite_volumes
-from carriercfd.solver.flow import flow_problem
-from carriercfd.solver.heat import heat_problem
-from carriercfd.solver.loads import HeatLoad
-from carriercfd.solver.marching import Problem, march
-from carriercfd.solver.programs import run_program
+from carriercfd.solver.iteration.steady import Problem, iterate_to_convergence
+from carriercfd.solver.openfoam.case import copy_templates, time_folders, write_parameters
+from carriercfd.solver.openfoam.convert import convert
+from carriercfd.solver.openfoam.finite_volumes import read_finite_volumes
+from carriercfd.solver.openfoam.programs import run_program
+from carriercfd.solver.problems.flow import flow_problem
+from carriercfd.solver.problems.heat import heat_problem
+from carriercfd.solver.problems.loads import HeatLoad
 
 AIR = FLUIDS["air"]
 # On tetrahedra, Gauss linear is much further off and leastSquares diverges.
@@ -109,7 +110,7 @@ def _run_to_residuals(case: Path, problem: Problem, limit: int) -> tuple[Path, f
     copy_templates(case, "common", "flow")
     problem.write_start(case)
     span = {"firstIteration": 0, "lastIteration": limit, "writeEvery": limit}
-    write_parameters(case, {**problem.parameters, **problem.attempts[0], **span})
+    write_parameters(case, {**problem.parameters, **problem.fallback_settings[0], **span})
     cpu_s = run_program(["simpleFoam"], case).cpu_s
     return max(time_folders(case), key=lambda folder: float(folder.name)), cpu_s
 
@@ -131,9 +132,11 @@ def solve(channel: Channel, folder: Path, info: MeshInfo, speed: float) -> dict[
     flow = _with_edit(flow_problem(folder, info, speed, AIR, None), *gradient)
     flow = _with_edit(flow, "fvSolution", r".+", STOCK)
     result, cpu_s = _run_to_residuals(folder / f"{speed}" / "flow", flow, limit=400)
-    load = HeatLoad("temperature", speed, AIR, 300)
+    load = HeatLoad(ISOTHERMAL, speed, AIR, 300)
     case = folder / f"{speed}" / "heat"
-    heat = march(case, _with_edit(heat_problem(folder, info, result, load), *gradient), "")
+    heat = iterate_to_convergence(
+        case, _with_edit(heat_problem(folder, info, result, load), *gradient), ""
+    )
     morphology = channel.nominal_morphology()
     found = extract_heat(case / str(heat.iteration), heat.last, info, morphology, load)
     mesh = read_finite_volumes(result.parent / "constant" / "polyMesh")

@@ -12,9 +12,9 @@ from typing import TypeVar
 
 from carriercfd.geometry.lattices.lattice import Lattice
 from carriercfd.physics.materials import FLUIDS
-from carriercfd.solver.convert import convert
-from carriercfd.solver.flow import flow_problem
-from carriercfd.solver.marching import march
+from carriercfd.solver.iteration.steady import iterate_to_convergence
+from carriercfd.solver.openfoam.convert import convert
+from carriercfd.solver.problems.flow import flow_problem
 
 VELOCITY_M_S = 0.5
 Result = TypeVar("Result")
@@ -33,7 +33,7 @@ def main(cells_per_strut: float) -> None:
         info, meshing = timed(lambda: foam.mesh(mesh, 1, mesh))
         _, conversion = timed(lambda: convert(mesh, "fluid", info))
         problem = flow_problem(mesh, info, VELOCITY_M_S, FLUIDS["air"], start=None)
-        outcome, flow = timed(lambda: march(case, problem, key="benchmark"))
+        outcome, flow = timed(lambda: iterate_to_convergence(case, problem, key="benchmark"))
     print(f"{info.cells:,} cells; {outcome.status} after {outcome.iteration} iterations")
     stages = {"meshing": meshing, "conversion and checks": conversion, "flow": flow}
     for name, seconds in stages.items():

@@ -13,7 +13,7 @@ from plate_row import plate_row, transient_run
 
 from carriercfd.geometry.channels.cell import Cell
 from carriercfd.postproc.fields.transient import flow_columns
-from carriercfd.solver.transient.stretches import follow_sector, follow_whole
+from carriercfd.solver.problems.transient.time_stepping import follow_sector, follow_whole
 
 level, steps = map(int, sys.argv[1:])
 cell = Cell("square", 4e-3, 3e-3, "naca", 0.95e-3)

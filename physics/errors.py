@@ -3,3 +3,7 @@
 
 class InputError(ValueError):
     """Bad input. The message names the file, the key or row, and the mend."""
+
+
+class RunStopped(RuntimeError):
+    """A run did not reach its end, as on a full disk. The same call goes on from there."""

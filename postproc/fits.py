@@ -9,22 +9,23 @@ from ..physics.errors import InputError
 from ..physics.fitting import fit_friction, fit_heat
 from ..physics.materials import Fluid
 from ..physics.morphology import Morphology
-from .comparison import drops_without_ends
-from .finest import finest_cases, positive_values
+from .comparison.scores import drops_without_ends
+from .results.finest import finest_cases, positive_values
+from .results.folder import ResultFolder
+from .results.tables import TABLES
 
 # Two speeds fix two coefficients and leave nothing to judge them by.
 _FEWEST_SPEEDS = 3
-_COLUMNS = [
-    *("structure", "heating", "quantity", "equation"),
-    *("coefficient", "value", "ci95_low", "ci95_high"),
-    *("points", "Re_min", "Re_max", "mean_error_percent"),
-]
+
+
+def fits_of(results: ResultFolder) -> pd.DataFrame:
+    return fit_table(results.measured_cases, results.morphologies, results.fluid)
 
 
 def fit_table(
     cases: pd.DataFrame, morphologies: Mapping[str, Morphology], fluid: Fluid
 ) -> pd.DataFrame:
-    """A row for each coefficient, from the finest converged cases. Δp repeats for each heating.
+    """Fit the finest converged cases: a row for each coefficient. Δp repeats for each heating.
 
     A stack, fewer than three speeds, or results that the form cannot take, give no row.
     """
@@ -44,4 +45,4 @@ def fit_table(
             keys = (structure, heating, quantity, fit.equation)
             quality = (fit.points, *fit.re_range, fit.mean_error_percent)
             rows += [(*keys, c.name, c.value, c.low, c.high, *quality) for c in fit.coefficients]
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    return pd.DataFrame(rows, columns=TABLES["fits"].columns)

@@ -13,12 +13,11 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class RunStopped(RuntimeError):
-    """A run did not reach its end, as on a full disk. The same call goes on from there."""
-
-
 class Results:
-    """A result folder as it was when loaded. A table that the study lacks is empty."""
+    """A result folder as it was when loaded.
+
+    Each table is a DataFrame of its name, such as `cases`. One that the study lacks is empty.
+    """
 
     folder: Path
     report: Path
@@ -26,27 +25,9 @@ class Results:
     study: dict[str, Any]
     versions: dict[str, str]
 
-    cases: DataFrame
-    morphology: DataFrame
-    ranking: DataFrame
-    mesh_study: DataFrame
-    mass_transfer: DataFrame
-    conductivity: DataFrame
-    elements: DataFrame
-    permeability: DataFrame
-    local_nu: DataFrame
-    local_sh: DataFrame
-    perimeter_nu: DataFrame
-    convergence: DataFrame
-    vortices: DataFrame
-    separation: DataFrame
-    comparison: DataFrame
-    comparison_points: DataFrame
-    measurement_notes: DataFrame
-    fits: DataFrame
-    reactor: DataFrame
-    reactor_profiles: DataFrame
-    warnings: DataFrame
+    if TYPE_CHECKING:
+
+        def __getattr__(self, table: str) -> DataFrame: ...
 
     def __repr__(self) -> str:
         sizes = {name: len(it) for name, it in vars(self).items() if hasattr(it, "columns")}
@@ -56,8 +37,8 @@ class Results:
 
 def load(folder: str | os.PathLike[str]) -> Results:
     """Read a result folder. Raises InputError if it holds no results."""
-    from ..postproc.results import load_results
-    from .store.result_folder import TABLES
+    from ..postproc.results.folder import load_results
+    from ..postproc.results.tables import TABLES
 
     stored = load_results(Path(folder).expanduser().resolve())
     if not (stored.folder / "tables" / "cases.csv").exists():
@@ -76,7 +57,7 @@ def run(
     cores: int | None = None,
     slurm: bool = False,
 ) -> Results:
-    """As `carriercfd run`, for a study file or a dict of its keys.
+    """Solve a study, given as a file or a dict of its keys, and return its results.
 
     A case that fails has the status "failed" in `cases`. Raises InputError or RunStopped.
     """

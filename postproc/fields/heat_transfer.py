@@ -10,9 +10,9 @@ import numpy as np
 from ...geometry.structure import MeshInfo
 from ...physics.groups import sherwood
 from ...physics.morphology import Morphology
-from ...solver.fields import Field
-from ...solver.finite_volumes import read_finite_volumes
-from ...solver.loads import HeatLoad
+from ...solver.openfoam.fields import Field
+from ...solver.openfoam.finite_volumes import read_finite_volumes
+from ...solver.problems.loads import HeatLoad
 from .nusselt import Profile, Wall, wall_profile
 from .pressure import element_borders
 
@@ -21,7 +21,7 @@ _PERIMETER_PLACES = (0.1, 0.3, 0.5, 0.7, 0.9)
 
 
 @dataclass(frozen=True)
-class Transfer:
+class CaseResults:
     """The case's row, and the columns of further tables by table name."""
 
     row: dict[str, float]
@@ -35,12 +35,12 @@ def extract_heat(
     info: MeshInfo,
     morphology: Morphology,
     load: HeatLoad,
-) -> Transfer:
-    """`last` holds the solve's last monitors."""
+) -> CaseResults:
+    """Work out Nu or Sh, mean and local, of a solved case. `last` holds its last monitors."""
     inlet_K = last.get("inlet.T", load.inlet_temperature_K)
     wall, centres = _read_wall(time_folder, inlet_K, info, load)
     rise_K = last["outlet.T"] - inlet_K
-    limit_K = load.limit_K and load.inlet_temperature_K + load.limit_K - inlet_K
+    limit_K = load.wall.limit_K and load.inlet_temperature_K + load.wall.limit_K - inlet_K
     profile = wall_profile(wall, np.array(info.station_edges_m), rise_K, limit_K)
     to_nusselt = morphology.dh_m / load.fluid.conductivity_W_mK
     nusselt = profile.mean_alpha * to_nusselt
@@ -48,7 +48,7 @@ def extract_heat(
     given_W = float(wall.heat_W.sum())
     carried_W = rise_K * load.capacity_rate_W_K(info) + last.get("ends.conducted", 0.0)
     error = float(np.ptp([given_W, carried_W, load.heat_W(info) or given_W]) / abs(given_W))
-    number = "Sh" if load.rate_m_s else "Nu"
+    number = load.wall.number
     defined = np.isfinite(profile.alpha)
     tables: dict[str, dict[str, list[Any]]] = {
         f"local_{number.lower()}": {
@@ -59,10 +59,10 @@ def extract_heat(
     if info.elements_m:
         alphas = profile.mean_alphas(element_borders(info))
         tables["elements"] = {number: (to_nusselt * alphas).tolist()}
-        tables["elements"]["kc_m_s" if load.rate_m_s else "alpha_W_m2K"] = alphas.tolist()
-    if load.rate_m_s:
+        tables["elements"]["kc_m_s" if load.wall.rate_m_s else "alpha_W_m2K"] = alphas.tolist()
+    if load.wall.rate_m_s:
         row = {
-            "Da": load.rate_m_s * to_nusselt,
+            "Da": load.wall.rate_m_s * to_nusselt,
             "conversion": -rise_K / inlet_K,
             "Sh": nusselt,
             "kc_m_s": profile.mean_alpha,
@@ -85,18 +85,18 @@ def extract_heat(
             tables["perimeter_nu"] = _round_perimeter(wall, centres, profile, info, to_nusselt)
     note = ""
     if not defined.all():
-        state = "the species is used up" if load.rate_m_s else "the gas is as warm as the wall"
+        state = "the species is used up" if load.wall.rate_m_s else "the gas is as warm as the wall"
         note = (
             f"{state} from z = {1e3 * profile.z_m[~defined][0]:.3g} mm, "
             f"so {number}(z) is undefined there and {number} has no mean"
         )
-    return Transfer(row, tables, note)
+    return CaseResults(row, tables, note)
 
 
 def _read_wall(
     time_folder: Path, inlet_K: float, info: MeshInfo, load: HeatLoad
 ) -> tuple[Wall, np.ndarray]:
-    region = "fluid" if load.heating == "conjugate" else ""
+    region = "fluid" if load.wall.has_solid else ""
     mesh = read_finite_volumes(time_folder.parent / "constant" / region / "polyMesh")
     field, areas = Field(time_folder / region / "T"), mesh.areas("wall")
     centres = mesh.face_centres[mesh.patches["wall"]]

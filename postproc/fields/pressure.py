@@ -6,9 +6,9 @@ import numpy as np
 
 from ...geometry.structure import MeshInfo
 from ...physics.materials import Fluid
-from ...solver.fields import CELLS, Field
-from ...solver.finite_volumes import FiniteVolumes
-from ...solver.flow import flow_monitors, mass_error, pressure_drops
+from ...solver.openfoam.fields import CELLS, Field
+from ...solver.openfoam.finite_volumes import FiniteVolumes
+from ...solver.problems.flow import flow_monitors, mass_error, pressure_drops
 
 
 def extract_flow(

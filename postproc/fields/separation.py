@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...geometry.structure import MeshInfo
-from ...solver.finite_volumes import FiniteVolumes
+from ...solver.openfoam.finite_volumes import FiniteVolumes
 from .pressure import element_borders
 
 # A wall face whose normal is this close to the axis is an end face, not a flank.

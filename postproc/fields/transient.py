@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...solver.transient.statistics import QUIET, dominant_frequency, growth_rate, rms
-from ...solver.transient.stretches import History, Transient
+from ...solver.problems.transient.statistics import QUIET, dominant_frequency, growth_rate, rms
+from ...solver.problems.transient.time_stepping import History, Transient
 
 # With fewer steps in a period than this, the time step damps the wake.
 _FEWEST_STEPS = 20

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ...geometry.structure import MeshInfo
-from ...solver.finite_volumes import FiniteVolumes
+from ...solver.openfoam.finite_volumes import FiniteVolumes
 
 ZONES = ("inlet", "channel", "outlet")
 # A piece of reversed flow is a numerical speck unless it has this backflow, as a fraction of the

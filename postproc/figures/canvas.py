@@ -21,7 +21,7 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
 from ...physics.files import atomic
-from .labels import STATUSES
+from ..results.labels import STATUSES
 from .ticks import round_step, tick_label, ticks_between
 
 DPI = 200

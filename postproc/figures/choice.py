@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..ranking import (
+from ..choice.ranking import (
     ERROR_OF,
     GRADIENT,
     TRANSFER,
@@ -15,7 +15,7 @@ from ..ranking import (
     ranked,
     usual_gradient,
 )
-from .labels import standings
+from ..results.labels import standings
 from .profiles import spread_out
 from .sheet import GUIDE, Sheet, Style, bars, ordered_colours
 

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...physics.conductivity import kirsanov_foam_conductivity, lemlich_conductivity
-from ..results import Results
+from ..results.folder import ResultFolder
+from ..results.labels import standings
 from .choice import OTHERS
-from .labels import standings
 from .sheet import GUIDE, PUBLISHED, Sheet, Style
 
 SOURCES = ["Lemlich (1978)", "Kirsanov et al. (2012)"]
@@ -17,7 +17,7 @@ _MODELS = {
 }
 
 
-def conductivity_figure(results: Results, styles: dict[str, Style]) -> Figure | None:
+def conductivity_figure(results: ResultFolder, styles: dict[str, Style]) -> Figure | None:
     rows = results.conductivities.dropna(subset=["axial_W_mK", "porosity"])
     if rows.empty:
         return None

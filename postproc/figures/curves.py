@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from ...physics.correlations import CORRELATIONS
 from ...physics.groups import fanning, reynolds
 from ...physics.morphology import Morphology
-from ..comparison import MEASUREMENTS, reference_curves
-from ..results import Results
+from ..comparison.scores import MEASUREMENTS, reference_curves
+from ..results.folder import ResultFolder
+from ..results.labels import HEATINGS, QUANTITIES, standing
 from .choice import OTHERS
-from .labels import HEATINGS, QUANTITIES, standing
 from .sheet import COLOURS, HEATING_MARKERS, PUBLISHED, Sheet, Style, bars
 
 _Case = dict[Any, Any]
@@ -49,7 +49,7 @@ def _shown(panel: _Panel, cases: list[_Case]) -> list[_Case]:
 
 
 def _draw(
-    sheet: Sheet, panel: _Panel, results: Results, cases: list[_Case], label: str, style: Style
+    sheet: Sheet, panel: _Panel, results: ResultFolder, cases: list[_Case], label: str, style: Style
 ) -> None:
     (axes, x_name, y_name), cases = panel, _shown(panel, cases)
     x, y = ([case[name] for case in cases] for name in (x_name, y_name))
@@ -58,7 +58,7 @@ def _draw(
     sheet.key(axes, label, **style)
 
 
-def _error(results: Results, case: _Case, quantity: str) -> float | None:
+def _error(results: ResultFolder, case: _Case, quantity: str) -> float | None:
     is_inner = quantity == "dp_Pa" and case.get("without_ends")
     return results.gci_percent(case, "dp_per_length_Pa_m" if is_inner else quantity)
 
@@ -81,7 +81,7 @@ def _draw_others(sheet: Sheet, panel: _Panel, series: list[list[_Case]]) -> None
     sheet.key(axes, f"{len(series)} others, unless marked", **OTHERS)
 
 
-def overview_figure(results: Results, styles: dict[str, Style]) -> Figure | None:
+def overview_figure(results: ResultFolder, styles: dict[str, Style]) -> Figure | None:
     """Every structure on the same axes; those without a style in grey."""
     if len(results.solved) < 2:
         return None
@@ -121,7 +121,7 @@ def _heatings(cases: list[_Case]) -> list[str]:
 
 
 def structure_figure(
-    results: Results, structure: str, cited: set[str] | None = None
+    results: ResultFolder, structure: str, cited: set[str] | None = None
 ) -> Figure | None:
     """One structure beside the user's measurements, and the correlations that apply to it.
 
@@ -155,7 +155,7 @@ def structure_figure(
 class _References:
     """Correlations and measurements, on the structure's own porosity and diameter."""
 
-    def __init__(self, results: Results, structure: str, cited: set[str]) -> None:
+    def __init__(self, results: ResultFolder, structure: str, cited: set[str]) -> None:
         self._results, self._cited = results, cited
         self._shape = results.morphology(structure)
         speeds = [case["velocity_m_s"] for case in results.solved[structure]]

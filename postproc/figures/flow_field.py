@@ -11,7 +11,7 @@ import pyvista as pv
 from scipy.spatial import KDTree
 
 from ...geometry.structure import MeshInfo
-from ...solver.fields import read_cells, read_patch
+from ...solver.openfoam.fields import read_cells, read_patch
 from .raster import fragments
 
 # The plane near the wall lies at this fraction of the narrowest opening.

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..results.labels import HEATINGS, QUANTITIES
 from .choice import OTHERS
-from .labels import HEATINGS, QUANTITIES
 from .sheet import GUIDE, Sheet, Style
 
 _BAND = 0.2

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 
 from ...physics.conductivity import KIRSANOV_SLIP
 from ...physics.files import atomic, write_json
-from ..comparison import MEASUREMENTS
-from ..ranking import featured, ranking_table, unswept
-from ..results import Results, load_results
+from ..choice.ranking import featured, ranking_table, unswept
+from ..comparison.scores import MEASUREMENTS
+from ..results.folder import ResultFolder, load_results
 from . import reactor, scan
 from .choice import ranking_figure, sweep_figure
 from .conductivity import SOURCES, conductivity_figure
@@ -92,7 +92,7 @@ def _save(figure: Figure, path: Path) -> None:
 
 
 def _choice_plots(
-    results: Results, ranking: pd.DataFrame, styles: dict[str, Style]
+    results: ResultFolder, ranking: pd.DataFrame, styles: dict[str, Style]
 ) -> Iterator[_Plot]:
     caption = (
         "Heat transfer per volume against pressure drop per length, with bars of the mesh error. "
@@ -106,7 +106,7 @@ def _choice_plots(
         yield _Plot(f"sweep-{family}", "sweeps", sweep_figure(ranking, members, beside), caption)
 
 
-def _flow_plots(results: Results, styles: dict[str, Style]) -> Iterator[_Plot]:
+def _flow_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
     cases = results.table("cases")
     if cases.empty:
         return
@@ -143,7 +143,7 @@ def _flow_plots(results: Results, styles: dict[str, Style]) -> Iterator[_Plot]:
         yield _Plot("convergence", "mesh", history_figure(own[3]), caption, name)
 
 
-def _reaction_plots(results: Results, styles: dict[str, Style]) -> Iterator[_Plot]:
+def _reaction_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
     solved = results.reactions[results.reactions["status"] != "failed"]
     if len(solved):
         caption = f"A first-order reaction at the wall of each carrier. {_BARS}"
@@ -158,13 +158,13 @@ def _reaction_plots(results: Results, styles: dict[str, Style]) -> Iterator[_Plo
         yield _Plot("elements", "elements", elements_figure(rows), caption, str(name))
 
 
-def _conductivity_plots(results: Results, styles: dict[str, Style]) -> Iterator[_Plot]:
+def _conductivity_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
     figure = conductivity_figure(results, styles)
     caption = f"The two models are for foams of thin struts only. {KIRSANOV_SLIP}"
     yield _Plot("conductivity", "conductivity", figure, caption, sources=SOURCES)
 
 
-def _drawable(results: Results, name: str) -> pd.DataFrame:
+def _drawable(results: ResultFolder, name: str) -> pd.DataFrame:
     rows = results.at_finest(name).dropna(subset=_DRAWN[name])
     rows = rows[rows["status"] != "failed"]
     if "z_mm" in rows:
@@ -189,7 +189,7 @@ def _parity_plots(points: pd.DataFrame, styles: dict[str, Style]) -> Iterator[_P
         yield _Plot("parity", "comparison", parity_figure(fitted, "published fit", styles), caption)
 
 
-def _scan_plots(results: Results) -> Iterator[_Plot]:
+def _scan_plots(results: ResultFolder) -> Iterator[_Plot]:
     for name in results.table("morphology")["structure"]:
         prepared = results.folder / "structures" / name
         caption = f"{name}: central sections of the image, with the solid as it was segmented."
@@ -200,7 +200,7 @@ def _scan_plots(results: Results) -> Iterator[_Plot]:
         yield _Plot("sample", "scan", scan.sample_size_figure(prepared), caption, name)
 
 
-def _reactor_plots(results: Results, styles: dict[str, Style]) -> Iterator[_Plot]:
+def _reactor_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
     table, profiles = results.table("reactor"), results.table("reactor_profiles")
     if not table.empty:
         caption = "Transfer against pressure drop; each line runs through the speeds."

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .labels import HEATINGS, standing
+from ..results.labels import HEATINGS, standing
 from .sheet import Sheet, Style, ordered_colours
 
 _MOST_SPEEDS = 8
@@ -29,7 +29,7 @@ def usual_speed(rows: pd.DataFrame) -> float:
 
 
 def local_figure(local: pd.DataFrame, perimeter: pd.DataFrame) -> Figure | None:
-    """One structure. Both tables are from `Results.at_finest`."""
+    """One structure. Both tables are from `ResultFolder.at_finest`."""
     heatings = [h for h in HEATINGS if (local["heating"] == h).any()]
     sheet = Sheet(columns=max(len(heatings), 2))
     colours = ordered_colours(spread_out(list(local["velocity_m_s"]), _MOST_SPEEDS))

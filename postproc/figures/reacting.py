@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..results import Results
-from .labels import heating_words, standings
+from ..results.folder import ResultFolder
+from ..results.labels import heating_words, standings
 from .profiles import Z, profile, spread_out, usual_speed
 from .sheet import Sheet, Style, ordered_colours
 
@@ -17,7 +17,7 @@ _MOST_LINES = 8
 _RATE = "rate constant, k (m/s)"
 
 
-def reaction_figure(results: Results, styles: dict[str, Style]) -> Figure | None:
+def reaction_figure(results: ResultFolder, styles: dict[str, Style]) -> Figure | None:
     """Every named structure near one speed, from kinetic to diffusion control."""
     rows = results.reactions[results.reactions["structure"].isin(styles)]
     if rows["structure"].nunique() < 2:
@@ -34,8 +34,10 @@ def reaction_figure(results: Results, styles: dict[str, Style]) -> Figure | None
     return sheet.finish()
 
 
-def own_reaction_figure(results: Results, rows: pd.DataFrame, local: pd.DataFrame) -> Figure | None:
-    """One structure's rows of `Results.reactions`, and of local_sh.csv at the finest level."""
+def own_reaction_figure(
+    results: ResultFolder, rows: pd.DataFrame, local: pd.DataFrame
+) -> Figure | None:
+    """One structure's rows of `ResultFolder.reactions`, and of local_sh.csv at the finest level."""
     sheet = Sheet()
     series = list(_by_speed(rows))
     for column, words in (("conversion", "conversion, X"), ("Sh", "mean Sh")):
@@ -85,7 +87,9 @@ def _by_speed(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, Style]]:
         )
 
 
-def _draw(sheet: Sheet, axes: Axes, results: Results, series: list[Any], x: str, y: str) -> None:
+def _draw(
+    sheet: Sheet, axes: Axes, results: ResultFolder, series: list[Any], x: str, y: str
+) -> None:
     for label, unsorted, style in series:
         rows = unsorted.dropna(subset=y).sort_values(x)
         quantity = "Sh" if y == "kc_m_s" else y

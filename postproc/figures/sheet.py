@@ -18,7 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
-from .labels import OUTSIDE, STATUSES
+from ..results.labels import OUTSIDE, STATUSES
 from .ticks import tick_label, ticks_between
 
 Style = dict[str, Any]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .labels import HEATINGS, QUANTITIES, heating_words, standing
+from ..results.labels import HEATINGS, QUANTITIES, heating_words, standing
 from .profiles import spread_out
 from .sheet import HEATING_MARKERS, MARKERS, Sheet, ordered_colours
 

@@ -6,9 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from ..comparison import MEASUREMENTS
-from ..figures.labels import HEATINGS
-from ..ranking import (
+from ...physics.walls import NEAREST_TO_RIG_FIRST
+from ..choice.ranking import (
     ERROR_OF,
     GRADIENT,
     TRANSFER,
@@ -19,17 +18,17 @@ from ..ranking import (
     unswept,
     usual_gradient,
 )
-from ..results import Results
-from ..rounding import figures, rounded_up
+from ..comparison.scores import MEASUREMENTS
+from ..results.folder import ResultFolder
+from ..results.labels import HEATINGS
+from ..results.rounding import figures, rounded_up
 
 _LETTERS, _REACTOR_PLACES = 50, 4
 _UNITS = {TRANSFER: (1e-3, "kW/(m³\N{NO-BREAK SPACE}K)"), GRADIENT: (1, "Pa/m")}
-# The rig heats the solid.
-_NEAREST_TO_RIG_FIRST = ("conjugate", "flux", "temperature", "none")
 
 
-def findings(results: Results, table: pd.DataFrame) -> dict[str, str]:
-    """Sentences by their headings. `table` is the ranking."""
+def findings(results: ResultFolder, table: pd.DataFrame) -> dict[str, str]:
+    """Write the answer, as sentences by their headings. `table` is the ranking."""
     found = dict(_on_carriers(table, unswept(results) if results.sweeps else []))
     found["In the reactor"] = _on_reactor(results.table("reactor"))
     if results.solved:
@@ -163,7 +162,9 @@ def _on_experiment(scores: pd.DataFrame) -> str:
         ("experiment fit", "the published fits to experiments"),
     ):
         rows = scores[scores["kind"] == kind]
-        heating = next((h for h in _NEAREST_TO_RIG_FIRST if (rows["heating"] == h).any()), None)
+        heating = next(
+            (w.name for w in NEAREST_TO_RIG_FIRST if w.name in set(rows["heating"])), None
+        )
         parts = [
             f"{name} is {_off(own['bias_percent'])}"
             for quantity, name in (("dp_Pa", "Δp"), ("Nu", f"α ({HEATINGS.get(str(heating))})"))

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import quote
 
-from ..figures.labels import QUANTITIES, STATUSES, heating_words
-from ..rounding import figures, rounded_up
+from ...physics.walls import HEATINGS
+from ..results.labels import QUANTITIES, STATUSES, heating_words
+from ..results.rounding import figures, rounded_up
 from .typeset import typeset
 
-Record = dict[Any, Any]
+Values = dict[Any, Any]
 
 _TITLES = QUANTITIES | {
     "velocity_m_s": "w₀ (m/s)",
@@ -53,7 +54,7 @@ _COUNTS = {"cells", "level", "points", "element", "elements"}
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     text: str
     number: float | None = None
     # Shown after a value: its error bar, or why it has none.
@@ -67,14 +68,14 @@ class Cell:
 
 @dataclass(frozen=True)
 class Row:
-    cells: list[Cell]
+    cells: list[TableCell]
     structure: str = ""
     heating: str = ""
     marked: bool = False
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     titles: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
 
@@ -100,49 +101,49 @@ def title(column: str) -> str:
     return text[0].upper() + text[1:] if len(text.split()[0]) > 1 else text
 
 
-def cell(column: str, value: Any) -> Cell:
+def cell(column: str, value: Any) -> TableCell:
     if is_blank(value):
-        return Cell("")
+        return TableCell("")
     if column == "status" and value != "converged":
-        return Cell("", flag=STATUSES.get(value, value))
+        return TableCell("", flag=STATUSES.get(value, value))
     if column in ("log", "folder"):
-        return Cell(column, link="./" + quote(value))
+        return TableCell(column, link="./" + quote(value))
     if isinstance(value, bool):
-        return Cell("yes" if value else "no")
+        return TableCell("yes" if value else "no")
     if column == "outside_model":
-        return Cell("", flag=value, caveat=True)
+        return TableCell("", flag=value, caveat=True)
     if column == "equation":
-        return Cell(typeset(value))
+        return TableCell(typeset(value))
     if column == "heating":
-        return Cell(heating_words(value))
+        return TableCell(heating_words(value))
     if isinstance(value, str):
-        return Cell(QUANTITIES.get(value, value) if column == "quantity" else value)
+        return TableCell(QUANTITIES.get(value, value) if column == "quantity" else value)
     if column in _COUNTS or isinstance(value, int):
-        return Cell(f"{value:,.0f}".replace(",", "\N{NARROW NO-BREAK SPACE}"), value)
+        return TableCell(f"{value:,.0f}".replace(",", "\N{NARROW NO-BREAK SPACE}"), value)
     if column in ("velocity_m_s", "rate_m_s"):
-        return Cell(f"{value:g}", value)
+        return TableCell(f"{value:g}", value)
     if column == "gci_percent":
-        return Cell(rounded_up(value), value)
+        return TableCell(rounded_up(value), value)
     if column.endswith("_error"):
-        return Cell(f"{value:.1e}", value)
+        return TableCell(f"{value:.1e}", value)
     digits = 3 if column == "order" or column.endswith(("_percent", "_cpu_s")) else 4
-    return Cell(figures(value, digits), value)
+    return TableCell(figures(value, digits), value)
 
 
-def tabulate(records: Sequence[Record], columns: Iterable[str] | None = None) -> Table:
-    """A table of the columns that hold something. A record's value may be a ready `Cell`."""
+def tabulate(records: Sequence[Values], columns: Iterable[str] | None = None) -> PageTable:
+    """A table of the columns that hold something. A record's value may be a ready `TableCell`."""
     wanted = (records[0] if records else []) if columns is None else columns
     shown = [c for c in wanted if not all(is_blank(record.get(c)) for record in records)]
     rows = []
     for record in records:
-        cells = [v if isinstance(v := record.get(c), Cell) else cell(c, v) for c in shown]
+        cells = [v if isinstance(v := record.get(c), TableCell) else cell(c, v) for c in shown]
         heating = record.get("heating", "")
         rows.append(
             Row(
                 cells,
                 record.get("structure", ""),
-                heating if heating in ("flux", "temperature", "conjugate") else "",
+                heating if heating in HEATINGS else "",
                 any(each.flag for each in cells),
             )
         )
-    return Table([title(column) for column in shown], rows)
+    return PageTable([title(column) for column in shown], rows)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
-from ..figures.labels import HEATINGS, OUTSIDE, STATUSES
-from ..results import Results
+from ...physics.walls import HEATINGS
+from ..results.folder import ResultFolder
+from ..results.labels import OUTSIDE, STATUSES
 
 # Flow pictures beyond this are linked, so that a large study's page still opens and can be mailed.
 PICTURE_BUDGET_BYTES = 12_000_000
@@ -29,7 +30,7 @@ class Image:
     caveat: str
 
 
-def _image(results: Results, entry: dict[str, Any], embed: bool) -> Image:
+def _image(results: ResultFolder, entry: dict[str, Any], embed: bool) -> Image:
     file, status = entry["file"], entry.get("status") or "converged"
     source, heating = "", entry.get("heating")
     marks = results.outside_model(entry) if "velocity_m_s" in entry else ""
@@ -39,7 +40,7 @@ def _image(results: Results, entry: dict[str, Any], embed: bool) -> Image:
     return Image(
         section=entry.get("section", "flow"),
         structure=entry.get("structure") or "",
-        heating=heating if heating in HEATINGS and heating != "none" else "",
+        heating=heating if heating in HEATINGS else "",
         caption=entry.get("caption", ""),
         file=file,
         link="./" + quote(file),
@@ -49,7 +50,7 @@ def _image(results: Results, entry: dict[str, Any], embed: bool) -> Image:
     )
 
 
-def report_images(results: Results, featured: list[str]) -> list[Image]:
+def report_images(results: ResultFolder, featured: list[str]) -> list[Image]:
     """Plots, then flow pictures. The `featured` structures share the pictures' budget by turns.
 
     What is about any other structure is only linked.

@@ -8,10 +8,13 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...physics.files import atomic
+from ...physics.marks import read_marks, write_marks
+from ...physics.walls import HEATINGS
 from .. import grid_convergence
-from ..figures.labels import HEATINGS, STATUSES
-from ..ranking import featured, ranked, ranking_table
-from ..results import Results, load_results
+from ..choice.ranking import featured, ranked, ranking_table
+from ..results.folder import ResultFolder, load_results
+from ..results.labels import STATUSES, heating_words
+from ..results.tables import TABLES
 from . import tables
 from .answer import findings
 from .images import report_images
@@ -37,10 +40,12 @@ def write_report(folder: Path | str) -> Path:
     return path
 
 
-def _content(results: Results) -> dict[str, Any]:
+def _content(results: ResultFolder) -> dict[str, Any]:
     cases, morphology = results.table("cases"), results.table("morphology")
     names = [*cases["structure"], *morphology["structure"]]
-    statuses = Counter([*cases["status"], *results.table("mass_transfer")["status"]])
+    statuses = Counter(
+        status for t in TABLES.values() if t.lists_solves for status in results.table(t.name).status
+    )
     solved = results.finest[results.finest["status"] != "failed"].to_dict("records")
     studied = {key[:3] for key in results.estimates}
     unstudied = [
@@ -57,11 +62,11 @@ def _content(results: Results) -> dict[str, Any]:
         "name": results.study.get("name") or results.folder.resolve().name,
         "findings": findings(results, ranking),
         "ranking": tables.ranking_table(ranking),
-        "ranked_under": next((HEATINGS[code] for code in ranked(ranking)["heating"]), ""),
+        "ranked_under": next(map(heating_words, ranked(ranking)["heating"]), ""),
         "lone_channels": any(s and s.family == "channel" and s.elements == 1 for s in shapes),
         "two_grid": any(row["verdict"] == "two_grid" for row in results.estimates.values()),
         "outside": sum(map(bool, marks)),
-        "marks": list(dict.fromkeys(mark for text in marks if text for mark in text.split(", "))),
+        "marks": write_marks(read_marks(*marks)),
         "study": results.study,
         "study_text": json.dumps(results.study, indent=1, ensure_ascii=False),
         "versions": results.versions,
@@ -73,9 +78,7 @@ def _content(results: Results) -> dict[str, Any]:
         ],
         "families": {shape.family for shape in shapes if shape},
         "heatings": {
-            code: words
-            for code, words in HEATINGS.items()
-            if code != "none" and (cases["heating"] == code).any()
+            name: wall.label for name, wall in HEATINGS.items() if name in set(cases["heating"])
         },
         "case_count": statuses.total(),
         "doubtful": {STATUSES.get(s, s): n for s, n in statuses.items() if s != "converged"},
@@ -105,12 +108,12 @@ def _content(results: Results) -> dict[str, Any]:
     }
 
 
-def _sources(results: Results) -> list[str]:
+def _sources(results: ResultFolder) -> list[str]:
     """Of all that is drawn or tabulated, and of the methods."""
     sources = [source for plot in results.listing("plots") for source in plot.get("sources", [])]
     sources += [*results.table("comparison")["source"], *results.table("reactor")["source"]]
     if results.estimates:
         sources += ["Celik et al. (2008)", "Roache (1998)", "Eça and Hoekstra (2014)"]
-    if (results.finest["heating"] != "none").any():
+    if results.finest["heating"].isin(HEATINGS).any():
         sources.append("Sindera (2024)")
     return sources

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..comparison import MEASUREMENTS
-from ..figures.labels import heating_words
-from ..ranking import ERROR_OF
-from ..results import CASE_KEYS, SERIES_KEYS, Results
-from ..rounding import rounded_up
-from .cells import Cell, Record, Table, cell, is_blank, tabulate
+from ...physics.marks import read_marks, write_marks
+from ..choice.ranking import ERROR_OF
+from ..comparison.scores import MEASUREMENTS
+from ..results.folder import ResultFolder
+from ..results.labels import heating_words
+from ..results.rounding import rounded_up
+from ..results.tables import CASE_KEYS, SERIES_KEYS
+from .cells import PageTable, TableCell, Values, cell, is_blank, tabulate
 
 _WITH_BARS = ("dp_Pa", "dp_per_length_Pa_m", "Nu", "Nu_lumped", "Nu_rig", "Sh", "conversion")
 _STANDING = ["status", "outside_model"]
@@ -20,7 +22,7 @@ _RESULTS = [
 ]
 
 
-def _records(results: Results, name: str) -> list[Record]:
+def _records(results: ResultFolder, name: str) -> list[Values]:
     """A row that rests on a case outside the model carries that case's marks."""
     table = results.table(name)
     records = table.to_dict("records")
@@ -29,11 +31,11 @@ def _records(results: Results, name: str) -> list[Record]:
     return [row | {"outside_model": results.outside_model(row)} for row in records]
 
 
-def morphology_table(results: Results) -> Table:
+def morphology_table(results: ResultFolder) -> PageTable:
     return tabulate(_records(results, "morphology"))
 
 
-def ranking_table(table: pd.DataFrame) -> Table:
+def ranking_table(table: pd.DataFrame) -> PageTable:
     records = table.sort_values(["velocity_m_s", "pec"], ascending=[True, False]).to_dict("records")
     for row in records:
         _join_bars(row, ERROR_OF)
@@ -44,7 +46,7 @@ def ranking_table(table: pd.DataFrame) -> Table:
     return tabulate(records, [*keys, *_STANDING, *shown])
 
 
-def conductivity_table(results: Results) -> Table:
+def conductivity_table(results: ResultFolder) -> PageTable:
     errors = {f"{way}_W_mK": f"{way}_gci_percent" for way in ("axial", "radial")}
     records = results.conductivities.to_dict("records")
     for row in records:
@@ -52,7 +54,7 @@ def conductivity_table(results: Results) -> Table:
     return tabulate(records, ["structure", "status", "porosity", *errors, "level", "note"])
 
 
-def _join_bars(row: Record, error_columns: dict[str, str]) -> None:
+def _join_bars(row: Values, error_columns: dict[str, str]) -> None:
     for column, error_column in error_columns.items():
         if not is_blank(row[column]):
             error = row[error_column]
@@ -60,18 +62,18 @@ def _join_bars(row: Record, error_columns: dict[str, str]) -> None:
             row[column] = replace(cell(column, row[column]), error=bar)
 
 
-def results_table(results: Results) -> Table:
+def results_table(results: ResultFolder) -> PageTable:
     columns = [*SERIES_KEYS, *_STANDING, "length_mm", "porosity", "Re", *_RESULTS, "level"]
     return tabulate(_with_bars(results, results.finest, _RESULTS), columns)
 
 
-def mass_transfer_table(results: Results) -> Table:
+def mass_transfer_table(results: ResultFolder) -> PageTable:
     values = ["Da", "conversion", "Sh", "kc_m_s", "species_error"]
     keys = ["structure", "velocity_m_s", "rate_m_s", *_STANDING, "length_mm", "porosity"]
     return tabulate(_with_bars(results, results.reactions, values), [*keys, *values, "level"])
 
 
-def _with_bars(results: Results, cases: pd.DataFrame, columns: Iterable[str]) -> list[Record]:
+def _with_bars(results: ResultFolder, cases: pd.DataFrame, columns: Iterable[str]) -> list[Values]:
     records = cases.to_dict("records")
     for case in records:
         if shape := results.morphology(case["structure"]):
@@ -85,7 +87,7 @@ def _with_bars(results: Results, cases: pd.DataFrame, columns: Iterable[str]) ->
     return records
 
 
-def _error(results: Results, case: Record, quantity: str) -> str:
+def _error(results: ResultFolder, case: Values, quantity: str) -> str:
     estimate = results.estimates.get((*(case[key] for key in SERIES_KEYS), quantity))
     if estimate is None:
         return "no mesh study"
@@ -99,11 +101,11 @@ def _error(results: Results, case: Record, quantity: str) -> str:
     )
 
 
-def _verdict(estimate: Record) -> str:
+def _verdict(estimate: Values) -> str:
     return estimate["verdict"].replace("_", " ")
 
 
-def cases_table(results: Results) -> Table:
+def cases_table(results: ResultFolder) -> PageTable:
     columns = (
         "status outside_model cells dp_Pa Nu Nu_lumped Nu_rig outlet_temperature_K "
         "max_wall_temperature_K energy_error mass_error dp_iteration_error "
@@ -112,9 +114,9 @@ def cases_table(results: Results) -> Table:
     return tabulate(_records(results, "cases"), [*CASE_KEYS, *columns.split()])
 
 
-def _flow_once(records: list[Record]) -> list[Record]:
+def _flow_once(records: list[Values]) -> list[Values]:
     """Each structure's flow rows first, and once: every heating repeats them."""
-    by_structure: dict[str, tuple[dict[str, Record], list[Record]]] = {}
+    by_structure: dict[str, tuple[dict[str, Values], list[Values]]] = {}
     for row in records:
         flow, heat = by_structure.setdefault(row["structure"], ({}, []))
         if row["quantity"].startswith(("Nu", "Sh", "conversion")):
@@ -125,27 +127,26 @@ def _flow_once(records: list[Record]) -> list[Record]:
     return [row for flow, heat in by_structure.values() for row in (*flow.values(), *heat)]
 
 
-def mesh_table(results: Results) -> Table:
+def mesh_table(results: ResultFolder) -> PageTable:
     records = _flow_once(_records(results, "mesh_study"))
     for row in records:
         verdict = _verdict(row)
-        row["verdict"] = Cell("", flag=verdict) if is_blank(row["gci_percent"]) else verdict
+        row["verdict"] = TableCell("", flag=verdict) if is_blank(row["gci_percent"]) else verdict
     columns = ["quantity", "value", "extrapolated", "order", "gci_percent", "verdict", "note"]
     columns.insert(0, "outside_model")
     return tabulate(records, [*SERIES_KEYS, *columns])
 
 
-def comparison_tables(results: Results) -> tuple[Table, Table]:
+def comparison_tables(results: ResultFolder) -> tuple[PageTable, PageTable]:
     """Scores against experiments on these very carriers, and against the wider literature."""
     records = _records(results, "comparison")
     # A correlation is scored only within its range, which may leave the marked cases out.
     scored: dict[tuple[str, ...], list[str]] = {}
     for point in _records(results, "comparison_points"):
-        scored.setdefault(_score_keys(point), []).extend(point["outside_model"].split(", "))
+        scored.setdefault(_score_keys(point), []).append(point["outside_model"])
     for row in records:
         if row["reference"] != MEASUREMENTS:
-            marks = dict.fromkeys(filter(None, scored.get(_score_keys(row), [])))
-            row["outside_model"] = ", ".join(marks)
+            row["outside_model"] = write_marks(read_marks(*scored.get(_score_keys(row), [])))
     records = _flow_once(records)
     columns = [column for column in results.table("comparison") if column != "kind"]
     columns.append("outside_model")
@@ -155,26 +156,26 @@ def comparison_tables(results: Results) -> tuple[Table, Table]:
     )
 
 
-def _score_keys(row: Record) -> tuple[str, ...]:
+def _score_keys(row: Values) -> tuple[str, ...]:
     return row["structure"], row["heating"], row["quantity"], row["reference"]
 
 
-def fits_table(results: Results) -> Table:
+def fits_table(results: ResultFolder) -> PageTable:
     return tabulate(_flow_once(_records(results, "fits")))
 
 
-def finest_table(results: Results, name: str) -> Table:
+def finest_table(results: ResultFolder, name: str) -> PageTable:
     """A table that has rows for each case, at the finest level."""
     table = results.at_finest(name)
     columns = dict.fromkeys([*CASE_KEYS, *_STANDING, *table.columns.drop("rate_m_s", "ignore")])
     return tabulate(table.to_dict("records"), columns)
 
 
-def permeability_table(results: Results) -> Table:
+def permeability_table(results: ResultFolder) -> PageTable:
     cases = results.table("cases")
     doubtful = cases[cases["status"] != "converged"]
     levels = set(zip(doubtful["structure"], doubtful["level"], strict=True))
-    flag = Cell("", flag="not every case converged")
+    flag = TableCell("", flag="not every case converged")
     return tabulate(
         [
             row | {"cases": flag if (row["structure"], row["level"]) in levels else ""}
@@ -183,19 +184,18 @@ def permeability_table(results: Results) -> Table:
     )
 
 
-def reactor_table(results: Results) -> Table:
+def reactor_table(results: ResultFolder) -> PageTable:
     records = _records(results, "reactor")
     for row in records:
-        row["outside_model"] = results.outside_model({"structure": row["carrier"]})
         if is_blank(row["length_m"]):
-            row["status"] = Cell("", flag="no length")
+            row["status"] = TableCell("", flag="no length")
         elif row.get("extrapolated"):
-            row["status"] = Cell("", flag="outside the range")
+            row["status"] = TableCell("", flag="outside the range")
     columns = "status outside_model Sv_m2_m3 kc_m_s length_m dp_Pa pec source note"
     return tabulate(records, ["carrier", "velocity_m_s", *columns.split()])
 
 
-def warnings_table(results: Results) -> Table:
+def warnings_table(results: ResultFolder) -> PageTable:
     """Cases that did not converge, then warnings about structures, then other cases' caveats."""
     doubtful, caveats = [], []
     for case in (*_records(results, "cases"), *results.reactions.to_dict("records")):

@@ -12,7 +12,7 @@ from carriercfd.geometry.regions import read_faces
 from carriercfd.geometry.scans.meshing import mesh_image
 from carriercfd.physics.errors import InputError
 from carriercfd.physics.morphology import Morphology
-from carriercfd.solver.convert import convert
+from carriercfd.solver.openfoam.convert import convert
 from carriercfd.workflow.study.lattice import LatticeKeys
 
 VOXEL_M = 1e-4

@@ -5,7 +5,7 @@ import pyvista as pv
 from pydantic import ValidationError
 
 from carriercfd.physics.errors import InputError
-from carriercfd.solver.convert import convert
+from carriercfd.solver.openfoam.convert import convert
 from carriercfd.workflow.study.part import PartKeys
 
 # Two plates that cross in a box of 2 × 2 × 3, with their edges on its sides.

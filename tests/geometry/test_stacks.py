@@ -5,7 +5,7 @@ from sampling import random_cells
 
 from carriercfd.geometry.channels.channel import Channel
 from carriercfd.geometry.channels.stack import Stack
-from carriercfd.solver.convert import convert
+from carriercfd.solver.openfoam.convert import convert
 from carriercfd.workflow.study.channel import ChannelKeys
 
 # Gaps in element lengths; aerofoils and sharp walls alternate.

@@ -105,7 +105,7 @@ def test_time_averages_are_refused_at_once(root):
 
 def test_open_mpi_5_takes_more_ranks_than_cores_and_pins_none(root):
     code = """import os, subprocess, pathlib, sys
-from carriercfd.solver.openfoam import environment
+from carriercfd.solver.openfoam.installation import environment
 subprocess.run(sys.argv[1:], env=environment(pathlib.Path()), check=True)"""
     cores = len(os.sched_getaffinity(0))
     for ranks in (1, cores + 1):

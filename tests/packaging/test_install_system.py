@@ -48,6 +48,14 @@ def test_a_loaded_openfoam_is_used_and_nothing_is_installed(machine):
     assert machine.install() == ("", [])
 
 
+@pytest.mark.parametrize("name", ["foamRun", "simpleFoam"])
+def test_an_openfoam_org_release_is_not_taken_for_a_usable_one(machine, name):
+    machine.add("simpleFoam")
+    machine.add(name, "echo simpleFoam has been replaced: use foamRun -solver incompressibleFluid")
+    said, calls = machine.install(status=1)
+    assert "openfoam.org" in said and "container" in said and not calls
+
+
 @pytest.mark.parametrize("user", [0, 1000])
 def test_what_is_missing_is_named_and_sudo_is_for_others_than_root(machine, user):
     machine.add("id", f"echo {user}")

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from carriercfd.postproc.accuracy.mesh_study import mesh_study_table
+from carriercfd.postproc.accuracy.scattered_convergence import least_squares
 from carriercfd.postproc.grid_convergence import celik, estimate
-from carriercfd.postproc.mesh_study import COLUMNS, mesh_study_table
-from carriercfd.postproc.scattered_convergence import least_squares
+from carriercfd.postproc.results.tables import TABLES
 
 SIZES = [1, 1.5, 2.25]
 CELLS = [27000 / h**3 for h in SIZES]
@@ -151,7 +152,7 @@ def test_table_is_empty_without_two_levels():
     for cases in (levels("converged"), levels(*["failed"] * 3), pd.DataFrame()):
         table = mesh_study_table(cases)
         assert table.empty
-        assert list(table.columns) == COLUMNS
+        assert list(table.columns) == TABLES["mesh_study"].columns
 
 
 def pair(**columns):
@@ -214,5 +215,5 @@ def test_least_squares_find_a_clean_limit_and_refuse_growing_steps():
 )
 def test_body_fitted_values_that_agree_keep_a_least_bar(first, endless, bars):
     meshes = {"level": first + np.arange(4), "cells": [1, 2, 4, 8], "mesh_cell_um": [8, 6, 4, 3]}
-    table = mesh_study_table(pair(**meshes, dp_Pa=10, Nu=20, endless=endless))
+    table = mesh_study_table(pair(**meshes, dp_Pa=10, Nu=20, periodic_along=endless))
     assert list(table.gci_percent) == pytest.approx(bars)

@@ -4,7 +4,7 @@ import pytest
 
 from carriercfd.physics.materials import FLUIDS
 from carriercfd.physics.morphology import Morphology
-from carriercfd.postproc.permeability import permeability_table
+from carriercfd.postproc.comparison.permeability import permeability_table
 
 AIR = FLUIDS["air"]
 K, BETA = 1e-7, 300.0

@@ -13,7 +13,7 @@ from carriercfd.postproc.figures.curves import overview_figure, structure_figure
 from carriercfd.postproc.figures.plots import draw_plots
 from carriercfd.postproc.figures.sheet import series_styles
 from carriercfd.postproc.figures.verification import mesh_figure
-from carriercfd.postproc.results import load_results
+from carriercfd.postproc.results.folder import load_results
 
 AWKWARD = "_żebro $x^$ <b>& 泡"
 

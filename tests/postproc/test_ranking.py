@@ -7,13 +7,13 @@ from synthetic_results import AIR, CHANNEL, make_results, write_table
 
 from carriercfd.physics.correlations import CORRELATIONS
 from carriercfd.physics.files import read_json, write_json
+from carriercfd.postproc.choice.ranking import at_gradient, featured, ranking_table
 from carriercfd.postproc.figures.choice import sweep_figure
 from carriercfd.postproc.figures.parity import parity_figure
-from carriercfd.postproc.ranking import at_gradient, featured, ranking_table
 from carriercfd.postproc.report.answer import findings
 from carriercfd.postproc.report.references import references
 from carriercfd.postproc.report.typeset import typeset
-from carriercfd.postproc.results import load_results
+from carriercfd.postproc.results.folder import load_results
 
 
 def carriers(folder, factors, error=2.0, speeds=(0.5, 1, 2), **columns):

@@ -8,7 +8,7 @@ from synthetic_results import make_results
 from typer.testing import CliRunner
 
 from carriercfd.physics.errors import InputError
-from carriercfd.postproc.results import load_results
+from carriercfd.postproc.results.folder import load_results
 from carriercfd.workflow.commands.regress import regress
 
 NAMES = ("001", "NA", "żebro")

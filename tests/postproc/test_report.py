@@ -16,7 +16,7 @@ from carriercfd.postproc.reactor import compare_carriers
 from carriercfd.postproc.report import images
 from carriercfd.postproc.report.cells import title
 from carriercfd.postproc.report.page import write_report
-from carriercfd.postproc.rounding import figures, rounded_up
+from carriercfd.postproc.results.rounding import figures, rounded_up
 
 MARKUP = "<i>żebro \"A\" & 'B' {{ 1 }}"
 

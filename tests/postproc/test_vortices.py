@@ -18,8 +18,8 @@ from carriercfd.postproc.fields.vortices import (
     reversed_flow,
     stagnant_volume_mm3,
 )
-from carriercfd.solver.convert import convert, poly_mesh
-from carriercfd.solver.finite_volumes import read_finite_volumes
+from carriercfd.solver.openfoam.convert import convert, poly_mesh
+from carriercfd.solver.openfoam.finite_volumes import read_finite_volumes
 
 MM = 1e-3
 TRIANGLE = Cell("triangle", 4 * MM, 3 * MM, "naca", 0.95 * MM)

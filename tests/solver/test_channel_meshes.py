@@ -10,9 +10,9 @@ from sampling import random_cells
 from carriercfd.geometry.channels.cell import Cell
 from carriercfd.geometry.channels.channel import Channel
 from carriercfd.geometry.channels.layout import block_cells
-from carriercfd.solver.convert import check_mesh, convert, poly_mesh
-from carriercfd.solver.finite_volumes import read_finite_volumes
-from carriercfd.solver.programs import FoamError
+from carriercfd.solver.openfoam.convert import check_mesh, convert, poly_mesh
+from carriercfd.solver.openfoam.finite_volumes import read_finite_volumes
+from carriercfd.solver.openfoam.programs import FoamError
 
 EXTREMES = [
     Cell("triangle", 4e-3, 1e-3, "naca", 1.15e-3),

@@ -15,14 +15,15 @@ from carriercfd.physics.conductivity import lemlich_conductivity
 from carriercfd.physics.errors import InputError
 from carriercfd.physics.files import write_json
 from carriercfd.physics.morphology import Morphology
-from carriercfd.solver import conduction
-from carriercfd.workflow.stages.conduction import conductivity_row
+from carriercfd.solver.problems import conduction
+from carriercfd.workflow.stages.conductivity import ConductivityRecord, solve_networks
 
 METAL = 10_000
 
 
 def solve(structure, level, contrast=METAL, below=None):
-    return conductivity_row(structure.networks(None, level, contrast), 1, below or {})
+    below = below and ConductivityRecord(**below)
+    return vars(solve_networks(structure.networks(None, level, contrast), 1, below))
 
 
 def volume_mean(porosity, contrast=METAL):
@@ -57,7 +58,7 @@ def test_the_two_methods_agree_on_thick_square_walls():
         (1, 1, 0.02),
         Morphology("foam", cell.porosity, 1.4, 1),
     )
-    on_grid, fitted = conductivity_row(walls.networks(3, METAL), 1, {}), solve(Channel(cell), 1)
+    on_grid, fitted = vars(solve_networks(walls.networks(3, METAL), 1)), solve(Channel(cell), 1)
     for column in ("axial_W_mK", "radial_W_mK"):
         assert on_grid[column] == pytest.approx(fitted[column], rel=5e-3)
 

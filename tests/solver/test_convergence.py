@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from carriercfd.solver.convergence import TOLERANCE, oscillates, remaining_error
-from carriercfd.solver.extrapolation import weights
+from carriercfd.solver.iteration.convergence import TOLERANCE, oscillates, remaining_error
+from carriercfd.solver.iteration.extrapolation import weights
 
 STEPS = np.arange(5, 601, 5)
 

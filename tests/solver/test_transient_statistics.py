@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from carriercfd.solver.transient.statistics import (
+from carriercfd.solver.problems.transient.statistics import (
     dominant_frequency,
     growth_rate,
     uncertainty,

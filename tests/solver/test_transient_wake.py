@@ -9,11 +9,11 @@ from plate_row import plate_row, transient_run
 from carriercfd.geometry.channels.cell import Cell
 from carriercfd.physics.files import read_json
 from carriercfd.postproc.fields.transient import flow_columns
-from carriercfd.solver.fields import read_patch
-from carriercfd.solver.programs import Stopped
-from carriercfd.solver.transient import stretches as transient
-from carriercfd.solver.transient.fields import write_mean
-from carriercfd.solver.transient.stretches import follow_sector, follow_whole
+from carriercfd.solver.openfoam.fields import read_patch
+from carriercfd.solver.openfoam.programs import Stopped
+from carriercfd.solver.problems.transient import time_stepping as transient
+from carriercfd.solver.problems.transient.fields import write_mean
+from carriercfd.solver.problems.transient.time_stepping import follow_sector, follow_whole
 
 CELL = Cell("square", 4e-3, 3e-3, "naca", 0.95e-3)
 

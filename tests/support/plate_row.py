@@ -9,9 +9,10 @@ from carriercfd.geometry.channels.section import mesh_section
 from carriercfd.geometry.channels.wake import WakeChannel, wake_width_m, write_meshes
 from carriercfd.geometry.regions import Region
 from carriercfd.physics.materials import FLUIDS
-from carriercfd.solver.loads import HeatLoad
-from carriercfd.solver.transient.mesh import convert_both
-from carriercfd.solver.transient.stretches import Transient
+from carriercfd.physics.walls import FLUX, ISOTHERMAL
+from carriercfd.solver.problems.loads import HeatLoad
+from carriercfd.solver.problems.transient.mesh import convert_both
+from carriercfd.solver.problems.transient.time_stepping import Transient
 
 
 def plate_row(folder, cell, level=1, joined=True):
@@ -49,8 +50,8 @@ def plate_row(folder, cell, level=1, joined=True):
 
 def transient_run(folder, info, cell, velocity_m_s, steps_per_period=32, disturbance=0.02):
     loads = (
-        HeatLoad("flux", velocity_m_s, FLUIDS["air"], 300.0, 1500.0),
-        HeatLoad("temperature", velocity_m_s, FLUIDS["air"], 300.0),
+        HeatLoad(FLUX, velocity_m_s, FLUIDS["air"], 300.0, 1500.0),
+        HeatLoad(ISOTHERMAL, velocity_m_s, FLUIDS["air"], 300.0),
     )
     width = wake_width_m(cell)
     return Transient(folder, info, loads, width, cell.porosity, steps_per_period, disturbance)

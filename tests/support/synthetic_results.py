@@ -10,8 +10,8 @@ from carriercfd.physics.files import write_json
 from carriercfd.physics.groups import fanning, reynolds
 from carriercfd.physics.materials import FLUIDS
 from carriercfd.physics.morphology import Morphology
+from carriercfd.postproc.accuracy.mesh_study import mesh_study_table
 from carriercfd.postproc.comparison import compare
-from carriercfd.postproc.mesh_study import mesh_study_table
 
 AIR = FLUIDS["air"]
 CHANNEL = Morphology("channel", 0.708, 924.81, 0.003, "SKw3", "square", "naca")

@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 from running import CHECKOUT, table
 
-from carriercfd.solver.openfoam import find_openfoam
+from carriercfd.solver.openfoam.installation import find_openfoam
 
 SNAKEMAKE = str(Path(sys.executable).with_name("snakemake"))
 SOLVERS = ("simpleFoam", "scalarTransportFoam", "chtMultiRegionSimpleFoam")

@@ -46,6 +46,7 @@ def test_doctor_finds_everything_here():
     [
         (None, "apt-get install openfoam"),
         ("Using: OpenFOAM-11 (see https://openfoam.org)", "openfoam.org release"),
+        ("simpleFoam has been replaced: use foamRun -solver", "The container brings"),
         ("Using: OpenFOAM-v1806 (see www.OpenFOAM.com)", "too old"),
     ],
 )

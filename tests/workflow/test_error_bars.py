@@ -20,6 +20,13 @@ def test_nothing_has_moved_since_the_baseline(square):
     assert "SHex6" in missing.stdout
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["hexagon", "triangle", "foam"])
+def test_the_other_baselines_hold(name, tmp_path):
+    out = run_study(tmp_path, **yaml.safe_load((BASELINES / f"{name}.yaml").read_text()))
+    carriercfd("regress", out, BASELINES / f"{name}.json")
+
+
 def test_level_3_is_within_one_percent_and_level_1_within_two(square):
     bars = table(square, "mesh_study").set_index(["heating", "quantity"])["gci_percent"]
     assert bars["flux", "dp_Pa"] <= 1

@@ -7,15 +7,13 @@ import pytest
 from PIL import Image
 from running import run_study, table
 
-from carriercfd.geometry.structure import MeshInfo
 from carriercfd.physics.files import read_json, write_json
 from carriercfd.postproc.figures.flow_field import FlowField
 from carriercfd.postproc.figures.flow_planes import cut_planes
-from carriercfd.solver.fields import write_cells
-from carriercfd.workflow.scheduling.plan import Plan
-from carriercfd.workflow.stages.execute import Work
-from carriercfd.workflow.stages.pictures import pictures
-from carriercfd.workflow.stages.solving import result_folder
+from carriercfd.solver.openfoam.fields import write_cells
+from carriercfd.workflow.jobs.job import RunOptions
+from carriercfd.workflow.stages import plan_study
+from carriercfd.workflow.stages.pictures import Pictures
 from carriercfd.workflow.study.load import load_study
 
 WARNING_RED = (176, 0, 32)
@@ -39,14 +37,13 @@ def picture_work(results, folder, **changes):
     shutil.copytree(results, folder / "results", symlinks=True)
     keys = read_json(results.parent / "study.yaml")
     write_json(folder / "study.yaml", keys | changes)
-    plan = Plan(load_study(folder / "study.yaml"), folder / "results")
-    return Work(plan, plan.pictures("tri", plan.levels()))
+    plan = plan_study(load_study(folder / "study.yaml"), folder / "results")
+    return plan.job(Pictures, "tri")
 
 
-def set_status(work, role, status):
-    write_json(
-        work.plan.root / work.job.needs[role].record, work.record_of(role) | {"status": status}
-    )
+def set_status(work, status):
+    path = work.plan.root / work.cases()[0].record
+    write_json(path, read_json(path) | {"status": status})
 
 
 def share_of(colour, path):
@@ -84,8 +81,9 @@ def test_the_wall_is_drawn_fed_at_its_front_and_starved_behind(solved):
 
 def test_cuts_mirror_a_known_field_to_the_whole_channel(solved, tmp_path):
     work = picture_work(solved, tmp_path)
-    folder = result_folder(work, "flow 0.3")
-    field = FlowField(folder, MeshInfo(**work.record_of("mesh 0.3")["info"]))
+    flow = work.cases()[0].of_flow.solve
+    folder = flow.solution()
+    field = FlowField(folder, flow.mesh.read().info)
     x, y, _ = field.gas.cell_centers().points.T
     write_cells(folder / "U", np.column_stack([x, y, 2 + x**2 + y**2]))
     field.load(folder / "U", {})
@@ -107,11 +105,11 @@ def test_cuts_mirror_a_known_field_to_the_whole_channel(solved, tmp_path):
 
 def test_flow_alone_has_one_column_and_an_unsteady_case_is_marked(solved, tmp_path):
     work = picture_work(solved, tmp_path, heating=[], reaction=None)
-    set_status(work, "case 0.3", "unsteady")
-    record = pictures(work)
-    assert "incomplete" not in record
-    assert [entry["status"] for entry in record["pictures"]] == ["unsteady"] * 2
-    planes, view = (entry["file"] for entry in record["pictures"])
+    set_status(work, "unsteady")
+    record = work.run(RunOptions())
+    assert not record.incomplete
+    assert [entry["status"] for entry in record.pictures] == ["unsteady"] * 2
+    planes, view = (entry["file"] for entry in record.pictures)
     assert Image.open(work.plan.root / planes).width < 0.6 * Image.open(solved / planes).width
     assert share_of(WARNING_RED, solved / view) == 0
     assert all(share_of(WARNING_RED, work.plan.root / file) > 0 for file in (planes, view))
@@ -119,7 +117,7 @@ def test_flow_alone_has_one_column_and_an_unsteady_case_is_marked(solved, tmp_pa
 
 def test_a_failed_case_is_skipped_and_loses_its_old_pictures(solved, tmp_path):
     work = picture_work(solved, tmp_path)
-    set_status(work, "case 0.3", "failed")
-    record = pictures(work)
-    assert (record["pictures"], record["incomplete"]) == ([], True)
+    set_status(work, "failed")
+    record = work.run(RunOptions())
+    assert (record.pictures, record.incomplete) == ([], True)
     assert not list((work.plan.root / "figures" / "tri").glob("flow-*"))

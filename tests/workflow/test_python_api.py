@@ -12,7 +12,7 @@ import pytest
 from watching import TINY_FOAM
 
 import carriercfd
-from carriercfd.workflow.store.result_folder import TABLES, lock
+from carriercfd.workflow.store.result_folder import lock
 
 STUDY = {"structures": {"foam": TINY_FOAM}, "velocities_m_s": [0.1], "pictures": "none"}
 
@@ -25,11 +25,6 @@ def test_the_import_loads_no_library():
     assert {name.split(".")[0] for name in loaded.stdout.split()} - sys.stdlib_module_names == {
         "carriercfd"
     }
-
-
-def test_every_table_is_declared_with_its_type():
-    declared = carriercfd.Results.__annotations__
-    assert {name for name, kind in declared.items() if kind == "DataFrame"} == set(TABLES)
 
 
 def test_mistakes_are_raised_and_leave_nothing(tmp_path):

@@ -10,9 +10,13 @@ import pytest
 from running import COMMAND, carriercfd, run_study, table, write_study
 from watching import TINY_FOAM, session, started, wait_for
 
-from carriercfd.workflow.scheduling.demands import Demands
-from carriercfd.workflow.scheduling.plan import Plan
+from carriercfd.physics.walls import FLUX
+from carriercfd.workflow.scheduling.resources import ResourceEstimator
 from carriercfd.workflow.scheduling.slurm import Limits
+from carriercfd.workflow.stages import plan_study
+from carriercfd.workflow.stages.extract import Extract
+from carriercfd.workflow.stages.flow import Flow
+from carriercfd.workflow.stages.heat import Heat
 from carriercfd.workflow.store.result_folder import STUDY_COPY, lock, prepare
 from carriercfd.workflow.store.staleness import needed_jobs
 from carriercfd.workflow.study.load import load_study
@@ -25,7 +29,7 @@ STUDY = {
 
 
 def plan_of(folder, **keys):
-    return Plan(load_study(write_study(folder, **keys)), folder / "results")
+    return plan_study(load_study(write_study(folder, **keys)), folder / "results")
 
 
 def habits(home):
@@ -74,8 +78,8 @@ def running_ranks(run):
 
 def test_ranks_do_not_enter_the_keys_of_jobs(tmp_path):
     plans = (plan_of(tmp_path, **STUDY, parallel={"cells_per_rank": n}) for n in (300, 10**6))
-    many, one = ((plan, plan.heat("foam", 1, 0.2, "flux")) for plan in plans)
-    assert Demands(many[0]).ranks(many[1]) > Demands(one[0]).ranks(one[1]) == 1
+    many, one = ((plan, plan.job(Heat, "foam", 1, 0.2, FLUX)) for plan in plans)
+    assert ResourceEstimator(many[0]).ranks(many[1]) > ResourceEstimator(one[0]).ranks(one[1]) == 1
     assert many[1].key == one[1].key
 
 
@@ -91,7 +95,7 @@ def test_the_stored_study_gives_the_same_plan(tmp_path):
     plan = plan_of(tmp_path, structures=structures, velocities_m_s=[2, 0.3], reactor=reactor)
     with lock(plan.root):
         prepare(plan, set())
-    assert Plan(load_study(plan.root / STUDY_COPY), plan.root).key == plan.key
+    assert plan_study(load_study(plan.root / STUDY_COPY), plan.root).key == plan.key
 
 
 def test_a_sweep_is_queued_in_few_groups_that_can_all_run(tmp_path):
@@ -103,32 +107,37 @@ def test_a_sweep_is_queued_in_few_groups_that_can_all_run(tmp_path):
         heating=["flux", "conjugate"],
         mesh={"levels": [1, 2, 3]},
     )
-    demands, queued, seen = Demands(plan), {}, set()
+    estimator, queued, seen = ResourceEstimator(plan), {}, set()
 
     def visit(job):
-        name = demands.group(job) or job.record
+        name = estimator.group(job) or job.record
         if job.record not in seen:
             seen.add(job.record)
-            queued.setdefault(name, set()).update({visit(n) for n in job.needs.values()} - {name})
+            queued.setdefault(name, set()).update({visit(n) for n in job.prerequisites} - {name})
         return name
 
-    channels = {visit(j) for j in plan.extracts(plan.first_levels()) if j.structure != "large"}
+    channels = {
+        visit(j) for j in Extract.wanted(plan, plan.first_levels()) if j.structure != "large"
+    }
     assert len(channels) < len(seen) / 30
-    for job in plan.extracts(plan.first_levels()):
+    for job in Extract.wanted(plan, plan.first_levels()):
         visit(job)
     TopologicalSorter(queued).prepare()  # Raises if groups wait for each other.
-    small, large = (plan.flow("large", level, 0.1) for level in (1, 3))
-    assert demands.group(large) is None
-    assert demands.ranks(large) > demands.ranks(small)
-    assert demands.memory_mb(large) > demands.memory_mb(small)
+    small, large = (plan.job(Flow, "large", level, 0.1) for level in (1, 3))
+    assert estimator.group(large) is None
+    assert estimator.ranks(large) > estimator.ranks(small)
+    assert estimator.memory_mb(large) > estimator.memory_mb(small)
 
 
 def test_jobs_keep_within_the_limits_of_a_partition(tmp_path):
     structures = {"small": {"preset": "SKw3"}, "large": TINY_FOAM | {"mesh_cell_um": 20}}
     speeds = [0.1 * n for n in range(1, 21)]
     plan = plan_of(tmp_path, structures=structures, velocities_m_s=speeds)
-    large = plan.flow("large", 1, 0.1)
-    free, limited = Demands(plan), Demands(plan, Limits(minutes=30, memory_mb=6000, cores=12))
+    large = plan.job(Flow, "large", 1, 0.1)
+    free, limited = (
+        ResourceEstimator(plan),
+        ResourceEstimator(plan, Limits(minutes=30, memory_mb=6000, cores=12)),
+    )
     assert (free.ranks(large), free.nodes(large), limited.nodes(large)) == (16, 1, 2)
     # Each node is asked for its own share, and a retry spreads the ranks to find more.
     assert 0.5 < limited.memory_mb(large) / free.memory_mb(large) < 0.6
@@ -138,6 +147,6 @@ def test_jobs_keep_within_the_limits_of_a_partition(tmp_path):
     for attempt in (1, 3):
         queued = Counter()
         for job, _ in needed_jobs(plan):
-            if job.structure:
+            if job.cost:
                 queued[limited.group(job) or job.record] += limited.minutes(job, attempt)
         assert 20 <= max(queued.values()) <= 30

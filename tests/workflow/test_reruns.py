@@ -13,8 +13,8 @@ from running import CHECKOUT, carriercfd, run_study, table, write_study
 from watching import assert_same_results, finish, plain_snakemake, solved_since, solver_logs
 
 from carriercfd import run
-from carriercfd.solver.openfoam import environment
-from carriercfd.workflow.scheduling.plan import Plan
+from carriercfd.solver.openfoam.installation import environment
+from carriercfd.workflow.stages import plan_study
 from carriercfd.workflow.store.redoing import redone_work
 from carriercfd.workflow.store.result_folder import outdated_records
 from carriercfd.workflow.study.load import study_from
@@ -50,7 +50,7 @@ def solve_only(out, **changes):
 
 def notice(out, study=STUDY, **changes):
     """What a run would say first."""
-    plan = Plan(study_from({"pictures": "none"} | study | changes, out.parent), out)
+    plan = plan_study(study_from({"pictures": "none"} | study | changes, out.parent), out)
     return " ".join(redone_work(plan, outdated_records(plan)))
 
 

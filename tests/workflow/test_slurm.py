@@ -35,9 +35,8 @@ def cluster():
     with tempfile.TemporaryDirectory() as folder:
         os.chmod(folder, 0o755)  # noqa: PTH101
         subprocess.run([script, "start", folder], check=True, stdout=subprocess.DEVNULL)
-        path = f"{folder}/bin:{os.environ['PATH']}"
         try:
-            yield os.environ | SHARED_MACHINE | {"SLURM_CONF": f"{folder}/slurm.conf", "PATH": path}
+            yield os.environ | SHARED_MACHINE | {"SLURM_CONF": f"{folder}/slurm.conf"}
         finally:
             subprocess.run([script, "stop", folder], check=True)
 
@@ -60,7 +59,7 @@ def test_a_refined_study_equals_the_local_one(cluster, tmp_path):
     for program in Path("/usr/bin").iterdir():
         if "Foam" not in program.name:
             (tools / program.name).symlink_to(program)
-    login = cluster | {"PATH": f"{cluster['PATH'].partition(':')[0]}:{tools}"}
+    login = cluster | {"PATH": str(tools)}
     out = tmp_path / "sur la grappe é"
     settings = ("--partition", "other", "--load-openfoam", f'PATH="$PATH:{os.environ["PATH"]}"')
     study = tmp_path / "study.yaml"

@@ -10,7 +10,8 @@ import pytest
 from carriercfd.physics.errors import InputError
 from carriercfd.physics.groups import reynolds
 from carriercfd.physics.materials import FLUIDS
-from carriercfd.workflow.study.cautions import case_excess, flow_cautions, study_cautions
+from carriercfd.physics.walls import wall_condition
+from carriercfd.workflow.study.cautions import case_violations, flow_cautions, study_cautions
 from carriercfd.workflow.study.load import load_study
 
 ONE = {"structures": {"a": {"preset": "SKw3"}}}
@@ -30,7 +31,8 @@ def load(tmp_path):
 
 def marks(study, heating="flux", wall_K=None):
     morphology, (speed,) = study.structures["a"].nominal_morphology(), study.velocities["a"]
-    return [excess.mark for excess in case_excess(study, morphology, speed, heating, wall_K)]
+    found = case_violations(study, morphology, speed, wall_condition(heating), wall_K)
+    return [each.mark.text for each in found]
 
 
 def test_hot_air_has_its_tabulated_properties_and_the_inlet_follows(load):

@@ -5,7 +5,7 @@ import pytest
 
 from carriercfd.physics.errors import InputError
 from carriercfd.workflow.commands.init import EXAMPLES
-from carriercfd.workflow.scheduling.plan import Plan
+from carriercfd.workflow.stages import plan_study
 from carriercfd.workflow.study.load import load_study
 
 CLEAN = """\
@@ -127,4 +127,4 @@ def test_a_resolved_example_is_the_same_study(load, tmp_path, example):
     study = load_study(EXAMPLES[example])
     again = load(json.dumps(study.resolved))
     assert again.structures == study.structures
-    assert Plan(again, tmp_path).key == Plan(study, tmp_path).key
+    assert plan_study(again, tmp_path).key == plan_study(study, tmp_path).key

@@ -10,7 +10,7 @@ from running import carriercfd, write_study
 from watching import TINY_FOAM, finish, plain_snakemake, wrapped_solver
 
 from carriercfd import InputError, run
-from carriercfd.solver.openfoam import LOAD
+from carriercfd.solver.openfoam.installation import LOAD
 
 STUDY = {"structures": {"foam": TINY_FOAM}, "velocities_m_s": [0.1]}
 TRANSIENT = {"structures": {"a": {"preset": "SKw3", "transient": True}}, "velocities_m_s": [6]}

@@ -3,9 +3,13 @@ import pytest
 from running import CHECKOUT, carriercfd, table, write_study
 
 from carriercfd.physics.errors import InputError
-from carriercfd.solver.transient.mesh import Images, convert_both
-from carriercfd.workflow.scheduling.demands import Demands
-from carriercfd.workflow.scheduling.plan import Plan
+from carriercfd.physics.walls import FLUX
+from carriercfd.solver.problems.transient.mesh import Images, convert_both
+from carriercfd.workflow.scheduling.resources import ResourceEstimator
+from carriercfd.workflow.stages import plan_study
+from carriercfd.workflow.stages.flow import Flow
+from carriercfd.workflow.stages.heat import Heat
+from carriercfd.workflow.stages.mesh import Mesh
 from carriercfd.workflow.study.load import load_study
 
 SHORT = {"inlet_length_mm": 2, "outlet_length_mm": 1}
@@ -13,7 +17,7 @@ SHORT = {"inlet_length_mm": 2, "outlet_length_mm": 1}
 
 def plan_of(folder, transient, preset="SKw3", **keys):
     structures = {"a": {"preset": preset, "transient": transient}}
-    return Plan(
+    return plan_study(
         load_study(write_study(folder, velocities_m_s=6, structures=structures, **keys)), folder
     )
 
@@ -35,7 +39,7 @@ def test_mistakes_are_named(tmp_path, transient, keys, message):
 def test_the_switch_decides_the_keys_of_the_jobs(tmp_path):
     def keys(transient, **study):
         plan = plan_of(tmp_path, transient, **study)
-        return plan.mesh("a", 1).key, plan.flow("a", 1, 6.0).key
+        return plan.job(Mesh, "a", 1).key, plan.job(Flow, "a", 1, 6.0).key
 
     assert keys(False) == keys(None) == keys("No")
     assert keys(True) == keys({}) == keys("Yes") == keys(True, heating=["temperature"])
@@ -47,10 +51,12 @@ def test_the_switch_decides_the_keys_of_the_jobs(tmp_path):
 
 def test_a_level_needs_no_run_below_it_and_asks_for_time_on_one_rank(tmp_path):
     steady, plan = plan_of(tmp_path, False, mesh={"domain": "whole"}), plan_of(tmp_path, True)
-    flow = plan.flow("a", 4, 6.0)
-    assert "start" not in flow.needs | plan.heat("a", 4, 6.0, "flux").needs
-    assert Demands(plan).ranks(flow) == 1
-    assert Demands(plan).minutes(flow) > 10 * Demands(steady).minutes(steady.flow("a", 4, 6.0))
+    flow = plan.job(Flow, "a", 4, 6.0)
+    assert flow.starts() == plan.job(Heat, "a", 4, 6.0, FLUX).starts() == []
+    assert ResourceEstimator(plan).ranks(flow) == 1
+    assert ResourceEstimator(plan).minutes(flow) > 10 * ResourceEstimator(steady).minutes(
+        steady.job(Flow, "a", 4, 6.0)
+    )
 
 
 def test_the_example_loads():

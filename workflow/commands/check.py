@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...physics.groups import reynolds
-from ..scheduling.sizing import memory_mb
 from ..terminal import print_table, warn
 
 if TYPE_CHECKING:
@@ -48,6 +47,8 @@ def check(path: Annotated[Path, typer.Argument(metavar="STUDY")]) -> None:
 
 
 def _rows(study: "Study") -> Iterator[list[str]]:
+    from ..stages.flow import Flow
+
     for name, structure in study.structures.items():
         speeds, numbers = study.velocities[name], "once measured"
         if morphology := structure.nominal_morphology():
@@ -62,7 +63,7 @@ def _rows(study: "Study") -> Iterator[list[str]]:
                 name,
                 str(level),
                 f"{cells:,}",
-                str(memory_mb(cells)),
+                str(Flow.cost.memory_mb(cells)),
                 listed,
                 numbers,
                 str(cases),

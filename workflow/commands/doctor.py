@@ -8,7 +8,7 @@ from importlib.metadata import version
 import typer
 
 from ...physics.errors import InputError
-from ...solver.openfoam import NO_FUNCTION_OBJECTS, find_openfoam
+from ...solver.openfoam.installation import NO_FUNCTION_OBJECTS, find_openfoam
 from ..terminal import print_table
 
 _GMSH_LIBRARIES = "libgl1 libglu1-mesa libxcursor1 libxft2 libxinerama1 libxrender1 libgomp1"
@@ -32,7 +32,7 @@ def doctor() -> None:
 
 
 def _openfoam() -> tuple[bool, str]:
-    from ...solver.trial import runs_function_objects
+    from ...solver.openfoam.trial import runs_function_objects
 
     try:
         found = find_openfoam()

@@ -14,13 +14,15 @@ def regress(
     ] = False,
 ) -> None:
     """Compare results with a stored baseline; exit 1 if any has moved or is missing."""
-    from ...postproc.regression import compare_with_baseline, write_baseline
-    from ...postproc.results import load_results
+    from ...postproc.accuracy.regression import compare_with_baseline, write_baseline
+    from ...postproc.results.folder import load_results
+    from ...postproc.results.tables import TABLES
 
     results = load_results(folder)
     if update:
         typer.echo(f"Stored {write_baseline(results, baseline)} rows in {baseline}.")
-        if unconverged := int((results.table("cases")["status"] != "converged").sum()):
+        solves = (results.table(table.name) for table in TABLES.values() if table.lists_solves)
+        if unconverged := sum((rows["status"] != "converged").sum() for rows in solves):
             typer.echo(f"Note: {unconverged} cases are not converged, and are now expected so.")
         return
     found = compare_with_baseline(results, baseline)

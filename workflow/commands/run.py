@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from ...solver.openfoam import LOAD
-from ..api import RunStopped
+from ...physics.errors import RunStopped
+from ...solver.openfoam.installation import LOAD
 from ..scheduling.slurm import ACCOUNT, PARTITION
 from ..scheduling.stopping import RESUME, heeded_signals
 from ..terminal import warn

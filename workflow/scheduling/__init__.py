@@ -1,1 +1,1 @@
-"""The jobs of a study, their sizes, and running them with Snakemake and Slurm."""
+"""Running the jobs of a study with Snakemake and Slurm."""

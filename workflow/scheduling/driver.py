@@ -16,17 +16,17 @@ from typing import IO
 
 import psutil
 
-from ...physics.errors import InputError
-from ..api import RunStopped
+from ...physics.errors import InputError, RunStopped
+from ..jobs.job import STATE
+from ..jobs.plan import Plan
+from ..stages import plan_study
 from ..store.result_folder import STUDY_COPY, is_finished
 from ..study.load import Study
-from .job import PREPARED, STATE
-from .outcome import SNAKEMAKE_LOG, print_outcome, stop_message
-from .plan import Plan
+from .closing import SNAKEMAKE_LOG, print_outcome, stop_message
 from .progress import show_progress
 from .slurm import PROFILE
 from .start import take_folder
-from .stopping import kill_all
+from .stopping import PREPARED, kill_all
 
 SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
 DEFAULT_PROFILE = PROFILE.with_name("default")
@@ -66,15 +66,15 @@ class Invocation:
 
 
 def look(invocation: Invocation, study_file: Path, root: Path) -> int:
-    """A dry run, a graph or the like. It needs no lock, and makes no result folder."""
+    """Have Snakemake show a dry run, a graph or the like. This makes no result folder."""
     with tempfile.TemporaryDirectory() as empty, _environment() as environment:
         command = invocation.command(study_file, root if (root / STATE).is_dir() else Path(empty))
         return subprocess.run(command, env=environment, check=False).returncode
 
 
 def run_study(invocation: Invocation, study: Study, out: Path) -> int:
-    """Returns 1 if a case failed, else 0. Raises InputError or RunStopped."""
-    plan = Plan(study, out.resolve())
+    """Run a study to its end, and return the exit status. Raises InputError or RunStopped."""
+    plan = plan_study(study, out.resolve())
     lock, warned = take_folder(plan, invocation.may_submit)
     with lock:
         idle = is_finished(plan.root) and not invocation.options

@@ -17,27 +17,27 @@ from snakemake.io import ancient
 
 from ... import config as examples
 from ...physics.errors import InputError
-from ...physics.files import read_json
-from ...solver.parallel import LAUNCHER, can_start_ranks
-from ..stages.execute import STAGES, Attempt, execute
+from ...solver.openfoam.parallel import LAUNCHER, can_start_ranks
+from ..jobs.job import STATE, AnyJob, RunOptions
+from ..jobs.plan import Plan
+from ..stages import STAGES, plan_study
 from ..store import result_folder
 from ..study.load import load_study
 from . import slurm
-from .demands import SOLVES, Demands
+from .closing import print_outcome, stop_cause
 from .driver import DEFAULT_PROFILE
+from .execute import Attempt, execute
 from .internals import Internals, Request
-from .job import PREPARED, STATE, Job
-from .outcome import print_outcome, stop_cause
-from .plan import SUMMARIES, Plan
+from .resources import ResourceEstimator
 from .start import announce, take_folder
-from .stopping import Stopper
+from .stopping import PREPARED, Stopper
 
-_ORDERS = "CARRIERCFD_ORDERS"
+_SETTINGS = "CARRIERCFD_CLUSTER_SETTINGS"
 _OF_MPI_JOBS = ("mpi", "nodes", "tasks", "tasks_per_node")
 
 
 @dataclass
-class _Orders:
+class ClusterSettings:
     """What the main process tells its cluster jobs, through their environment."""
 
     root: str
@@ -61,13 +61,12 @@ class Launch:
         self._stopper = Stopper(self._snakemake.is_main)
         with _exit_on_bad_input():
             self.plan, self._out = _open_plan(self._snakemake)
-        self._demands = Demands(self.plan)
+        self._estimator = ResourceEstimator(self.plan)
         main = self._snakemake.is_main
-        self._orders = _Orders(str(self.plan.root), []) if main else _given_orders()
+        self._settings = ClusterSettings(str(self.plan.root), []) if main else _given_settings()
         self._request: Request | None = None
         self._on_cluster = False
         self._outdated: set[str] = set()
-        self._jobs: dict[tuple[str, ...], Job] = {}
         # Set if this process, and not `carriercfd run`, has taken the folder.
         self._warned: list[str] | None = None
 
@@ -87,9 +86,9 @@ class Launch:
         if snakemake.is_main:
             with _exit_on_bad_input():
                 self._take_charge(request)
-        elif not self._orders.allocation:
-            self._orders.allocation = slurm.allocation()
-        os.environ[_ORDERS] = json.dumps(asdict(self._orders))
+        elif not self._settings.allocation:
+            self._settings.allocation = slurm.allocation()
+        os.environ[_SETTINGS] = json.dumps(asdict(self._settings))
 
     def _take_charge(self, request: Request) -> None:
         if request.touch:
@@ -99,7 +98,7 @@ class Launch:
                 "Another workflow profile has taken the place of carriercfd's. Add "
                 f"`--workflow-profile {DEFAULT_PROFILE}`, and give your own with --profile."
             )
-        self._orders.forced = _forced_stages(request)
+        self._settings.forced = _forced_stages(request)
         if request.dry:
             self._outdated = result_folder.outdated_records(self.plan)
             self._snakemake.show_as_work(self._outdated)
@@ -107,68 +106,75 @@ class Launch:
         elif PREPARED not in os.environ:
             self._lock, self._warned = take_folder(self.plan, request.submits)
         if request.submits:
-            self._demands = Demands(self.plan, slurm.partition_limits())
-            self._orders.attempts = self._snakemake.add_closing_attempt()
+            self._estimator = ResourceEstimator(self.plan, slurm.partition_limits())
+            self._settings.attempts = self._snakemake.add_closing_attempt()
             self._snakemake.set_slurm_options(**slurm.begin_queueing(self.plan.root))
             self._stopper.queued_from = self.plan.root
             atexit.register(slurm.cancel_jobs, self.plan.root)
 
     def conclude(self) -> None:
-        """What `carriercfd run` would print, and its exit status."""
+        """Print what `carriercfd run` would, and exit with its status."""
         with _exit_on_bad_input():
             if self._warned is not None and print_outcome(self.plan, self._out, self._warned):
                 sys.exit(1)
 
     def last_record(self, _: Any) -> str:
         self._begin()
-        return self.record(SUMMARIES[-1])
+        return self.plan.last_job.record
 
-    def record(self, stage: str) -> str:
-        """The record of a stage that sees the whole study."""
-        return Job(stage, self.plan.key).record
-
-    def log(self, stage: str) -> str:
-        return Job(stage, self.plan.key).log
+    def path(self, stage: str, top: Path | str = STATE, suffix: str = "json") -> str:
+        """Return the pattern of a stage's records, or of its logs."""
+        pattern = STAGES[stage].path_pattern()
+        key = "{key}" if pattern else self.plan.key
+        return "/".join((str(top), stage, *pattern, f"{key}.{suffix}"))
 
     def inputs(self, stage: str) -> Callable[[Any], list[str]]:
         def records(wildcards: Any) -> list[str]:
             self._begin()
-            job = self.plan.find(stage, dict(wildcards.items()), self._refinements)
+            # A cluster job knows no rules but its own, and so no checkpoint.
+            if STAGES[stage].follows_refinement and self._snakemake.is_main:
+                self.plan.levels(int(wildcards.get("level", 1000)), self._await_checkpoint)
+            job = self.plan.find(stage, wildcards)
             if self._is_settled(job):
                 return []
-            stages = {need.record: need.stage for need in job.needs.values()}
+            stages = {need.record: need.stage for need in job.prerequisites}
             # File times decide nothing, but Snakemake skips whatever follows a forced job through
             # an ancient file. It forces every step of a cluster job, finished or not.
-            forced = self._orders.forced if self._snakemake.is_main else STAGES
+            forced = self._settings.forced if self._snakemake.is_main else STAGES
             return [path if stages[path] in forced else ancient(path) for path in stages]
 
         # Snakemake inspects the function twice for each job, which is slow without this.
         records.__signature__ = inspect.signature(records)  # type: ignore[attr-defined]
         return records
 
-    def _is_settled(self, job: Job) -> bool:
+    def _is_settled(self, job: AnyJob) -> bool:
         """A finished job hides its inputs, or a mesh made again would redo every case on it."""
-        if not self._request or job.stage in self._orders.forced or job.record in self._outdated:
+        if not self._request or job.stage in self._settings.forced or job.record in self._outdated:
             return False
         if any(wildcards.get("key") == job.key for wildcards in self._request.target_jobs):
             return False
-        return job.stage not in SUMMARIES and (self.plan.root / job.record).exists()
+        return bool(job.place) and job.is_finished
 
     def threads(self, stage: str) -> Callable[[Any], int]:
         """A rank takes a core here, and a task on a cluster."""
 
         def cores(wildcards: Any) -> int:
-            ranks = 1 if self._on_cluster else self._demands.ranks(self._job(stage, wildcards))
+            ranks = (
+                1 if self._on_cluster else self._estimator.ranks(self.plan.find(stage, wildcards))
+            )
             return ranks if ranks == 1 or (self._request and can_start_ranks()) else 1
 
         return cores
+
+    def priority(self, stage: str) -> Callable[[Any], float]:
+        return lambda wildcards: self.plan.find(stage, wildcards).priority()
 
     def group(self, stage: str) -> Callable[[Any], str | None]:
         def name(wildcards: Any) -> str | None:
             if not self._on_cluster:
                 return None
             if self._snakemake.is_main:
-                return self._demands.group(self._job(stage, wildcards))
+                return self._estimator.group(self.plan.find(stage, wildcards))
             return "batch" if self._request and len(self._request.target_jobs) > 1 else None
 
         return name
@@ -176,61 +182,53 @@ class Launch:
     def resources(self, stage: str) -> dict[str, Any]:
         def resource(name: str) -> Callable[[Any, int], Any]:
             return lambda wildcards, attempt: self._resource(
-                name, self._job(stage, wildcards), min(attempt, self._orders.attempts or attempt)
+                name,
+                self.plan.find(stage, wildcards),
+                min(attempt, self._settings.attempts or attempt),
             )
 
-        names = ("mem_mb", "runtime", *(_OF_MPI_JOBS if stage in SOLVES else ()))
+        names = ("mem_mb", "runtime", *(_OF_MPI_JOBS if STAGES[stage].parallel else ()))
         resources: dict[str, Any] = {name: resource(name) for name in names}
         settings = {"slurm_partition": slurm.PARTITION, "slurm_account": slurm.ACCOUNT}
         return resources | {key: os.environ[v] for key, v in settings.items() if os.environ.get(v)}
 
-    def _resource(self, name: str, job: Job, attempt: int) -> int | str | None:
+    def _resource(self, name: str, job: AnyJob, attempt: int) -> int | str | None:
         # Of all our functions, only this one is called as a job starts in a dry run too.
-        if job.level is not None:
+        if "level" in job.wildcards():
             self._snakemake.let_rule_follow_itself(job.stage)
-        demands = self._demands
+        estimator = self._estimator
         if name == "mem_mb":
-            return demands.memory_mb(job, attempt)
+            return estimator.memory_mb(job, attempt)
         if name == "runtime":
-            return demands.minutes(job, attempt)
-        if not self._on_cluster or (ranks := demands.ranks(job)) == 1:
+            return estimator.minutes(job, attempt)
+        if not self._on_cluster or (ranks := estimator.ranks(job)) == 1:
             return None
         # Slurm gives `mem_mb` to every node, so their number is fixed and the ranks spread evenly.
-        nodes = demands.nodes(job, attempt)
+        nodes = estimator.nodes(job, attempt)
         asked: dict[str, int | str] = {"nodes": nodes}
         asked |= {"tasks": ranks} if nodes == 1 else {"tasks_per_node": math.ceil(ranks / nodes)}
         asked["mpi"] = os.environ.get(LAUNCHER) or slurm.DEFAULT_LAUNCHER
         return asked.get(name)
 
     def run(self, stage: str, wildcards: Any, threads: int = 1, resources: Any = None) -> None:
-        job = self.plan.find(stage, dict(wildcards.items()))
+        job = self.plan.find(stage, wildcards)
         if job.key != wildcards.get("key", job.key):
-            raise InputError(f"A file that {job.structure} depends on has changed during the run.")
+            raise InputError(f"A file of {job.structure_name} has changed during the run.")
         if resources and resources.get("mpi"):
             # A cluster job knows no limits of a node, so its `tasks` is always set.
             threads, os.environ[LAUNCHER] = resources.tasks, resources.mpi
-            os.environ.update(self._orders.allocation)
+            os.environ.update(self._settings.allocation)
         attempt = None
         if self._request and self._snakemake.is_cluster_job:
-            attempt = Attempt(self._request.attempt, self._orders.attempts)
+            attempt = Attempt(self._request.attempt, self._settings.attempts)
         try:
-            execute(self.plan, job, threads, stage in self._orders.forced, attempt)
+            execute(job, RunOptions(threads, stage in self._settings.forced), attempt)
         except Exception as error:
             self._stopper.report(stop_cause(error, job))
             raise
 
-    def _job(self, stage: str, wildcards: Any) -> Job:
-        name = (stage, *wildcards)
-        if name not in self._jobs:
-            self._jobs[name] = self.plan.find(stage, dict(wildcards.items()))
-        return self._jobs[name]
-
-    def _refinements(self, job: Job) -> list[list[Any]]:
-        # A cluster job knows no rules but its own.
-        if self._snakemake.is_main:
-            self._checkpoints.refine.get(level=job.level, key=job.key)
-        points: list[list[Any]] = read_json(self.plan.root / job.record)["points"]
-        return points
+    def _await_checkpoint(self, job: AnyJob) -> None:
+        self._checkpoints.refine.get(level=job.mesh_level, key=job.key)
 
 
 @contextmanager
@@ -242,15 +240,15 @@ def _exit_on_bad_input() -> Iterator[None]:
         sys.exit(2)
 
 
-def _given_orders() -> _Orders:
-    return _Orders(**json.loads(os.environ[_ORDERS]))
+def _given_settings() -> ClusterSettings:
+    return ClusterSettings(**json.loads(os.environ[_SETTINGS]))
 
 
 def _open_plan(snakemake: Internals) -> tuple[Plan, Path]:
     """Also the result folder as the user has named it."""
     if not snakemake.is_main:
-        root = Path(_given_orders().root)
-        return Plan(load_study(root / result_folder.STUDY_COPY, rerun_of=root), root), root
+        root = Path(_given_settings().root)
+        return plan_study(load_study(root / result_folder.STUDY_COPY, rerun_of=root), root), root
     given = dict(snakemake.config_keys)
     out = Path(str(given.pop("out", "results")))
     if given:
@@ -260,12 +258,13 @@ def _open_plan(snakemake: Internals) -> tuple[Plan, Path]:
         raise InputError("--configfile takes one study file.")
     if snakemake.has_directory:
         out = Path.cwd()
-    return Plan(load_study(files[0], rerun_of=out), out.resolve()), out
+    return plan_study(load_study(files[0], rerun_of=out), out.resolve()), out
 
 
 def _forced_stages(request: Request) -> list[str]:
     if request.force_all:
         return list(STAGES)
     stages = {name.removeprefix(f"{STATE}/").partition("/")[0] for name in request.forced}
-    first = min((STAGES.index(s if s in STAGES else "tables") for s in stages), default=None)
-    return [] if first is None else list(STAGES[first:])
+    names = list(STAGES)
+    first = min((names.index(s if s in STAGES else "tables") for s in stages), default=None)
+    return [] if first is None else names[first:]

@@ -5,16 +5,10 @@ import time
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from ..jobs.plan import Plan
 from ..store.staleness import needed_jobs
 from ..terminal import console
-from .plan import Plan
 
-_STEPS = {
-    "meshes": ("geometry", "mesh", "convert"),
-    "flow": ("flow",),
-    "heat": ("heat", "conductivity"),
-    "results": ("extract", "pictures", "tables", "report"),
-}
 _SECONDS_BETWEEN_LINES = 10
 
 
@@ -30,7 +24,7 @@ def show_progress(plan: Plan, snakemake: subprocess.Popen[bytes]) -> None:
         auto_refresh=False,
         disable=not screen.is_terminal,
     )
-    tasks = {step: bars.add_task(step, visible=False) for step in _STEPS}
+    tasks = {step: bars.add_task(step, visible=False) for step in _steps(plan)}
     pause = 1 if screen.is_terminal else _SECONDS_BETWEEN_LINES
     last_line = ""
     with bars:
@@ -52,7 +46,11 @@ def show_progress(plan: Plan, snakemake: subprocess.Popen[bytes]) -> None:
 
 def _counts(plan: Plan) -> dict[str, tuple[int, int]]:
     jobs, counts = needed_jobs(plan), {}
-    for step, stages in _STEPS.items():
-        if done := [not unfinished for job, unfinished in jobs if job.stage in stages]:
+    for step in _steps(plan):
+        if done := [not unfinished for job, unfinished in jobs if job.progress_bar == step]:
             counts[step] = (sum(done), len(done))
     return counts
+
+
+def _steps(plan: Plan) -> list[str]:
+    return list(dict.fromkeys(stage.progress_bar for stage in plan.stages.values()))

@@ -3,6 +3,8 @@
 import getpass
 import os
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -12,8 +14,9 @@ from pathlib import Path
 
 from ...physics.digests import digest
 from ...physics.errors import InputError
+from ...physics.files import atomic
+from ..jobs.job import STATE
 from ..terminal import warn
-from .job import STATE
 
 PROFILE = Path(__file__).parents[1] / "profiles" / "slurm"
 PARTITION = "CARRIERCFD_PARTITION"
@@ -26,7 +29,7 @@ _PATIENCE_S = 90
 # The executor hides these from a job's rule, and mpirun needs them to find the job's nodes.
 _ALLOCATION = (
     *("SLURM_NODELIST", "SLURM_JOB_NODELIST", "SLURM_NNODES", "SLURM_JOB_NUM_NODES"),
-    *("SLURM_TASKS_PER_NODE", "SLURM_JOB_CPUS_PER_NODE", "SLURM_CONF"),
+    *("SLURM_TASKS_PER_NODE", "SLURM_JOB_CPUS_PER_NODE"),
 )
 # A node keeps some memory for itself.
 _USABLE_MEMORY = 0.95
@@ -75,7 +78,7 @@ def try_solver_on_node(transient: bool) -> None:
     command = [
         *("srun", "--job-name=carriercfd-trial", "--nodes=1", "--ntasks=1", "--time=5"),
         *(f"--{name}={value}" for name, value in settings.items() if value),
-        *("--mem=500", sys.executable, "-P", "-m", "carriercfd.solver.trial"),
+        *("--mem=500", sys.executable, "-P", "-m", "carriercfd.solver.openfoam.trial"),
         *(["transient"] if transient else []),
     ]
     try:
@@ -89,8 +92,9 @@ def try_solver_on_node(transient: bool) -> None:
 
 
 def begin_queueing(root: Path) -> dict[str, str]:
-    """The executor's options that name the jobs after their folder, and follow them."""
+    """Prepare to submit jobs. Returns the executor's options that name and follow them."""
     (root / _MARK).touch()
+    _keep_slurm_conf(root)
     options = {"jobname_prefix": _prefix(root)}
     try:
         _ask("sacct", "--noheader", "--allocations", "--name", _prefix(root))
@@ -98,6 +102,16 @@ def begin_queueing(root: Path) -> dict[str, str]:
         # On a cluster that keeps no accounts, the executor would wait for sacct for ever.
         options["status_command"] = "squeue"
     return options
+
+
+def _keep_slurm_conf(root: Path) -> None:
+    """The executor drops SLURM_CONF before it calls srun, which then finds no controller."""
+    if (settings := os.environ.get("SLURM_CONF")) and (srun := shutil.which("srun")):
+        with atomic(root / STATE / "bin" / "srun") as script:
+            call = shlex.join(["exec", "env", f"SLURM_CONF={settings}", srun])
+            script.write_text(f'#!/bin/sh\n{call} "$@"\n', "utf-8")
+            script.chmod(0o755)
+        os.environ["PATH"] = f"{root / STATE / 'bin'}{os.pathsep}{os.environ['PATH']}"
 
 
 def cancel_jobs(root: Path, patience_s: float = _PATIENCE_S) -> bool:

@@ -1,28 +1,29 @@
 """The start of a run, however it is started: checks first, then the result folder."""
 
 import sys
+from pathlib import Path
 from typing import IO
 
 from ...physics.errors import InputError
-from ...solver.parallel import can_start_ranks
+from ...solver.openfoam.parallel import can_start_ranks
+from ..jobs.plan import Plan
 from ..store import result_folder
 from ..store.redoing import redone_work
 from ..study.load import Study
 from ..study.preflight import is_transient, preflight, try_solver
 from ..terminal import warn
 from . import slurm
-from .plan import Plan
 
 
 def take_folder(plan: Plan, on_cluster: bool) -> tuple[IO[str], list[str]]:
-    """The folder's lock, and the warnings that were printed. Raises InputError."""
+    """Check the study and make its folder ready. Returns the lock, and the printed warnings."""
     warnings = preflight(plan.study, solving=not on_cluster)
     if on_cluster:
         _try_solver_of_cluster(plan.study)
     elif plan.study.structures:
         can_start_ranks()  # Refuses a launcher that does not exist.
     warn(warnings)
-    lock = result_folder.lock(plan.root)
+    lock = lock_folder(plan.root)
     try:
         outdated = result_folder.outdated_records(plan)
         announce(plan, outdated)
@@ -31,6 +32,15 @@ def take_folder(plan: Plan, on_cluster: bool) -> tuple[IO[str], list[str]]:
         lock.close()
         raise
     return lock, warnings
+
+
+def lock_folder(root: Path) -> IO[str]:
+    """Lock a result folder, and cancel the Slurm jobs that a killed run has left in it."""
+    lock = result_folder.lock(root)
+    if not slurm.cancel_jobs(root):
+        lock.close()
+        raise InputError(f"{root} may be in use by Slurm jobs of an earlier run; see squeue.")
+    return lock
 
 
 def announce(plan: Plan, outdated: set[str]) -> None:

@@ -17,9 +17,11 @@ from typing import NoReturn
 
 import psutil
 
-from .job import PREPARED
 from .slurm import cancel_jobs
 
+# Set by `carriercfd run`, which has checked the study and holds the folder itself. The value is
+# the file descriptor of a line to it.
+PREPARED = "CARRIERCFD_PREPARED"
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 RESUME = "What is finished is kept, and the same command goes on from there."
 _CANCEL_S = 10

@@ -1,130 +1,79 @@
-"""The stage pictures: three planes for each speed, the reactant, and views in 3-D."""
+"""The stage pictures: the flow pictures of one structure."""
 
-import threading
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...postproc.figures.canvas import SPEED, Canvas
-from ...postproc.figures.flow_field import FlowField
-from ...postproc.figures.flow_planes import Column, Planes, cut_planes
-from ...postproc.figures.flow_view import flow_view, wall_view
-from ...postproc.figures.labels import heating_words
-from ..scheduling.job import NO_HEATING, Job, speed_label
-from .execute import Record, Work
-from .gathering import WORST_LAST
-from .solving import mesh_info, result_folder
+from ..jobs.cost import Cost
+from ..jobs.job import AnyJob, Job, Levels, Row, RunOptions
+from ..jobs.plan import Plan
+from ..jobs.record import Record
+from .extract import Extract
+from .geometry import Geometry
 
-# VTK's readers share state, as do Matplotlib's fonts, and jobs may run in threads.
-_LOCK = threading.Lock()
-_LINES = "Dotted lines bound reversed flow; the carrier is grey."
+# So many structures are queued together, if each takes under so many seconds.
+_BATCH, _SHORT_S = 10, 60
 
 
-@dataclass(frozen=True)
-class _Case:
+@dataclass(kw_only=True)
+class PicturesRecord(Record):
+    # The entries of figures/pictures.json.
+    pictures: list[Row] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class Pictures(Job[PicturesRecord]):
     structure: str
-    speed: float
-    heating: str
-    level: int
-    status: str
-    flow_status: str
 
-    @property
-    def title(self) -> str:
-        return f"{self.structure}, {self.speed:g} m/s, mesh level {self.level}"
+    stage, revision, record_type = "pictures", 3, PicturesRecord
+    cost = Cost(0.8, 10, fixed_s=30)
+    top_folder, phase = "figures", "pictures"
+    follows_refinement = tolerates_failure = True
 
+    @classmethod
+    def wanted(cls, plan: Plan, levels: Levels) -> list["Pictures"]:
+        names = plan.study.structures if plan.study.keys.pictures != "none" else ()
+        return [plan.job(cls, name) for name in names]
 
-def pictures(work: Work) -> Record:
-    wanted, reactions = _cases(work, "case "), _cases(work, "reaction ")
-    cases = [case for case in wanted if case.status != "failed"]
-    incomplete = any(case.status == "failed" for case in (*wanted, *reactions))
-    for stale in (work.plan.root / "figures" / str(work.job.structure)).glob("flow-*.png"):
-        stale.unlink()
-    steady = [case for case in cases if case.flow_status == "converged"] or cases
-    entries, later, field, level = [], [], None, None
-    with _LOCK:
-        for case in cases:
-            flow = result_folder(work, f"flow {case.speed}")
-            if field is None or case.level != level:
-                is_foam = work.record_of("geometry")["morphology"]["family"] == "foam"
-                field = FlowField(flow, mesh_info(work, f"mesh {case.speed}"), is_foam)
-                level = case.level
-            own = [r for r in reactions if r.speed == case.speed and r.status != "failed"]
-            field.load(flow / "U", _scalar_files(work, case, own))
-            planes = Planes(cut_planes(field), case.speed)
-            entries.append(_flow_planes(work, case, planes))
-            if case is steady[len(steady) // 2]:
-                later.append(_view(work, case, field))
-            later += _reactant(work, own, planes, field) if own else []
-    return {"pictures": entries + later} | ({"incomplete": True} if incomplete else {})
+    def cases(self) -> list[Extract]:
+        """Pick the finest level, at every speed or at the lowest, a middle and the highest one."""
+        study, levels = self.plan.study, self.plan.levels()
+        speeds = study.velocities[self.structure]
+        if study.keys.pictures == "some":
+            speeds = sorted({speeds[0], speeds[len(speeds) // 2], speeds[-1]})
+        places = ((self.structure, levels[self.structure, speed][-1], speed) for speed in speeds)
+        return [self.plan.job(Extract, *place, study.listed_walls[0]) for place in places]
 
+    def reactions(self, cases: list[Extract]) -> list[Extract]:
+        """Pick a middle rate and the fastest, at the middle speed."""
+        middle = cases[len(cases) // 2]
+        walls = [wall for wall in self.plan.study.listed_walls if wall.rate_m_s]
+        chosen = dict.fromkeys(walls[(len(walls) - 1) // 2 :][:1] + walls[-1:])
+        return [
+            self.plan.job(Extract, self.structure, middle.level, middle.speed, w) for w in chosen
+        ]
 
-def _cases(work: Work, prefix: str) -> list[_Case]:
-    return [_case(work, job) for role, job in work.job.needs.items() if role.startswith(prefix)]
+    def needs(self) -> list[AnyJob]:
+        jobs: list[AnyJob] = [self.plan.job(Geometry, self.structure)]
+        for case in (cases := self.cases()):
+            jobs += [*case.needs(), case.of_flow.solve, case, case.of_flow]
+        return jobs + [job for case in self.reactions(cases) for job in (case, case.solve)]
 
+    def run(self, options: RunOptions) -> PicturesRecord:
+        from .drawing import draw_pictures
 
-def _case(work: Work, job: Job) -> _Case:
-    """The status is that of the case's row in its table."""
-    assert job.structure and job.velocity_m_s and job.part and job.level
-    flow = work.record_of(f"flow case {job.velocity_m_s}")["status"]
-    status = max(flow, work.record_of(job)["status"], key=WORST_LAST.index)
-    return _Case(job.structure, job.velocity_m_s, job.part, job.level, status, flow)
-
-
-def _scalar_files(work: Work, case: _Case, reactions: list[_Case]) -> dict[str, Path]:
-    files = {r.heating: result_folder(work, f"species {r.heating}") / "T" for r in reactions}
-    if case.heating != NO_HEATING:
-        folder = result_folder(work, f"solve {case.speed}")
-        files["T"] = folder / ("fluid/T" if case.heating == "conjugate" else "T")
-    return files
-
-
-def _flow_planes(work: Work, case: _Case, planes: Planes) -> Record:
-    columns = [Column("speed", "speed", SPEED)]
-    if case.heating != NO_HEATING:
-        columns.insert(0, Column("T", "temperature", "Temperature (K)"))
-    title = f"{case.title}, {heating_words(case.heating)}"
-    fields = " and ".join(column.kind for column in columns)
-    caption = f"{title}: streamlines of the velocity in each plane, over {fields}. {_LINES}"
-    caption += " Narrow panels are stretched across the flow." * planes.is_stretched
-    picture = planes.picture(columns, title, case.status)
-    return _saved(work, picture, speed_label(case.speed), case, caption)
-
-
-def _view(work: Work, case: _Case, field: FlowField) -> Record:
-    case = replace(case, heating=NO_HEATING, status=case.flow_status)
-    carrier = work.folder_of("geometry") / "carrier.stl"
-    picture = flow_view(field, carrier, case.speed, case.title, case.status)
-    caption = f"{case.title}: the carrier, with streamlines from upstream and in reversed flow."
-    return _saved(work, picture, "3d", case, caption)
-
-
-def _reactant(work: Work, cases: list[_Case], planes: Planes, field: FlowField) -> Iterator[Record]:
-    rates = {case.heating: f"k = {work.plan.rates[case.heating]:g} m/s" for case in cases}
-    worst = max(cases, key=lambda case: WORST_LAST.index(case.status))
-    columns = [Column(name, "concentration", f"C/C₀, {rate}") for name, rate in rates.items()]
-    caption = f"{worst.title}: the reactant's concentration over that at the inlet. {_LINES}"
-    picture = planes.picture(columns, worst.title, worst.status)
-    yield _saved(work, picture, "concentration", worst, caption) | {"section": "reaction"}
-    for case in cases:
-        title = f"{case.title}, {rates[case.heating]}"
-        picture = wall_view(field, case.heating, "C/C₀ at the wall", title, case.status)
-        caption = (
-            f"{title}: the concentration at the wall, and so the local rate of reaction. Dark "
-            f"parts are starved.{' The near half is cut away.' * (not field.is_foam)}"
+        for stale in self.folder.glob("flow-*.png"):
+            stale.unlink()
+        cases = self.cases()
+        reactions = self.reactions(cases)
+        sound = [[c for c in chosen if c.status() != "failed"] for chosen in (cases, reactions)]
+        return PicturesRecord(
+            pictures=draw_pictures(*sound), incomplete=sound != [cases, reactions]
         )
-        yield _saved(work, picture, f"wall-{case.heating}", case, caption) | {"section": "reaction"}
 
+    def files(self) -> list[Path]:
+        return [self.plan.root / entry["file"] for entry in self.read().pictures]
 
-def _saved(work: Work, picture: Canvas, name: str, case: _Case, caption: str) -> Record:
-    file = f"figures/{case.structure}/flow-{name}.png"
-    picture.save(work.plan.root / file)
-    return {
-        "file": file,
-        "structure": case.structure,
-        "velocity_m_s": case.speed,
-        "heating": case.heating,
-        "level": case.level,
-        "status": case.status,
-        "caption": caption,
-    }
+    def queue_group(self) -> str:
+        if self.seconds() >= _SHORT_S:
+            return super().queue_group()
+        return f"pictures{list(self.plan.study.structures).index(self.structure) // _BATCH + 1}"

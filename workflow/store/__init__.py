@@ -1,1 +1,1 @@
-"""The result folder and its records."""
+"""The result folder: its lock, its manifest, and the records that no longer hold."""

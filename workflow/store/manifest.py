@@ -7,12 +7,11 @@ from typing import Any
 
 from ...physics.digests import digest
 from ...physics.files import read_json, write_json
-from ...solver.case import TEMPLATES
-from ..scheduling.plan import REVISIONS, Plan
-from .digests import template_digest
+from ...postproc.results.tables import FORMAT
+from ...solver.openfoam.case import TEMPLATES
+from ..jobs.digests import template_digest
+from ..jobs.plan import Plan
 
-# It rises when an earlier release would misread a folder. New tables and keys do not count.
-FORMAT = 1
 _TOOLS = ("carriercfd", "snakemake", "gmsh", "meshio", "PyFoam", "pyvista", "numpy", "scipy")
 
 
@@ -24,13 +23,13 @@ def write_manifest(plan: Plan, openfoam: str = "") -> None:
 
 
 def origins(plan: Plan) -> dict[str, Any]:
-    """What the results come from, so that a later run can say what has changed."""
+    """Describe what the results come from, so that a later run can say what has changed."""
     structures = plan.study.structures.items()
     folders = sorted(path.name for path in TEMPLATES.glob("[a-z]*/"))
     return {
         "study": plan.study.resolved,
         "sources": {name: plan.sources.of(structure.sources()) for name, structure in structures},
-        "method": digest(REVISIONS, [template_digest(name) for name in folders]),
+        "method": digest(plan.revisions, [template_digest(name) for name in folders]),
     }
 
 

@@ -4,35 +4,27 @@ import re
 from collections import Counter
 from typing import Any
 
-from ..scheduling.job import Job
-from ..scheduling.plan import Plan
+from ..jobs.job import AnyJob
+from ..jobs.plan import Plan
 from .manifest import origins, read_manifest
 from .staleness import begun_with_another_key, failed_records, needed_jobs
 
-_WORK = {
-    "geometry": ("morphology", "morphologies"),
-    "mesh": ("mesh", "meshes"),
-    "flow": ("flow case", "flow cases"),
-    "heat": ("heat case", "heat cases"),
-    "conductivity": ("conductivity", "conductivities"),
-    "extract": ("evaluation", "evaluations"),
-}
 # The keys of a study, beside a structure's own, that move the results of a solve.
 _CONDITIONS = ("fluid", "solid", "inlet_temperature_K", "heat_flux_W_m2", "reaction")
 _MOST_NAMES = 5
 
 
 def redone_work(plan: Plan, outdated: set[str]) -> list[str]:
-    """A line for each reason. Call it before the folder is prepared."""
+    """Say what a run will redo, a line for each reason. Call it before `prepare`."""
     before, now = read_manifest(plan.root), origins(plan)
     failed = failed_records(plan.root)
-    work: dict[str, list[Job]] = {}
+    work: dict[str, list[AnyJob]] = {}
     for job, unfinished in needed_jobs(plan, outdated):
-        if not unfinished or job.stage not in _WORK:
+        if not unfinished or not job.nouns:
             continue
         if begun_with_another_key(plan.root, job):
-            reason = _change(str(job.structure), before, now)
-        elif job.record in failed:
+            reason = _change(job.structure_name, before, now)
+        elif job.record in failed or any(start.record in failed for start in job.starts()):
             reason = "the last try failed"
         elif job.record in outdated or _was_pruned(plan, job):
             reason = "files that are needed were pruned, deleted or overwritten"
@@ -68,15 +60,16 @@ def _change(name: str, before: dict[str, Any], now: dict[str, Any]) -> str:
     return ", and ".join(reasons) or "another version of the study has stored them"
 
 
-def _was_pruned(plan: Plan, job: Job) -> bool:
+def _was_pruned(plan: Plan, job: AnyJob) -> bool:
     """Its log has reached its end, and its record is gone."""
     log = plan.root / job.log
     return log.exists() and bool(re.search(rb" after [\d.]+ s\n", log.read_bytes()))
 
 
-def _described(jobs: list[Job]) -> str:
-    counts = Counter(job.stage for job in jobs)
-    kinds = [f"{n} {words[n > 1]}" for stage, words in _WORK.items() if (n := counts[stage])]
-    names = sorted({str(job.structure) for job in jobs})
+def _described(jobs: list[AnyJob]) -> str:
+    counts = Counter(job.nouns for job in jobs)
+    in_order = (stage.nouns for stage in jobs[0].plan.stages.values())
+    kinds = [f"{n} {nouns[n > 1]}" for nouns in in_order if nouns and (n := counts[nouns])]
+    names = sorted({job.structure_name for job in jobs})
     more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
     return f"{', '.join(kinds)} of {', '.join(names[:_MOST_NAMES])}{more}"

@@ -7,28 +7,22 @@ from pathlib import Path
 from typing import IO
 
 from ...physics.errors import InputError
-from ...physics.files import read_json, write_json
-from ..scheduling.job import FAILURES, STATE, Job
-from ..scheduling.plan import SUMMARIES, Plan
-from ..scheduling.slurm import cancel_jobs
-from .manifest import FORMAT, read_manifest, write_manifest
+from ...physics.files import write_json
+from ...postproc.results.tables import FORMAT, TABLES
+from ..jobs.job import FAILURES, STATE
+from ..jobs.plan import Plan
+from .manifest import read_manifest, write_manifest
 from .staleness import failed_records, stale_jobs
 
 # The resolved study, which a run reads in place of the user's file: that may change meanwhile.
 STUDY_COPY = STATE / "study.json"
-TABLES = (
-    *("morphology", "cases", "local_nu", "perimeter_nu", "convergence", "vortices", "separation"),
-    *("mesh_study", "comparison", "comparison_points", "fits", "permeability", "warnings"),
-    *("reactor", "reactor_profiles", "measurement_notes", "ranking"),
-    *("mass_transfer", "local_sh", "conductivity", "elements"),
-)
 _OURS = ("manifest.json", "report.html", "tables", "figures", "structures", "meshes", "cases")
 # A run that has just been killed takes a moment to let go.
 _LOCK_PATIENCE_S = 2
 
 
 def lock(root: Path) -> IO[str]:
-    """Held until the file is closed; the system releases it when a run is killed."""
+    """Lock a result folder until the file is closed, or its process is killed."""
     _refuse_foreign(root)
     try:
         (root / STATE).mkdir(parents=True, exist_ok=True)
@@ -43,9 +37,6 @@ def lock(root: Path) -> IO[str]:
                 f"{root} is in use by another run. Wait for it to end, or give another --out."
             )
         time.sleep(0.1)
-    if not cancel_jobs(root):
-        handle.close()
-        raise InputError(f"{root} may be in use by Slurm jobs of an earlier run; see squeue.")
     return handle
 
 
@@ -90,26 +81,27 @@ def _refuse_foreign(root: Path) -> None:
 
 
 def is_finished(root: Path) -> bool:
-    return (root / Job("report", str(read_manifest(root).get("key"))).record).exists()
+    return (root / STATE / "report" / f"{read_manifest(root).get('key')}.json").exists()
 
 
 def summary_files(root: Path) -> list[str]:
-    """The report's record lists them, so that a run can tell when one has been deleted."""
+    """List the report, tables and figures that the folder holds."""
     paths = [root / "report.html", *_tables(root), *(root / "figures").glob("[!.]*.*")]
     return [str(path.relative_to(root)) for path in paths if path.exists()]
 
 
 def _tables(root: Path) -> list[Path]:
-    return [root / "tables" / f"{name}.csv" for name in TABLES]
+    return [table.path(root) for table in TABLES.values()]
 
 
 def outdated_records(plan: Plan) -> set[str]:
-    """The records that a run discards before it starts. Changes nothing."""
+    """Find the records that a run discards before it starts. Changes nothing."""
     root, stale, failed = plan.root, stale_jobs(plan), failed_records(plan.root)
     records = failed | {job.record for job in stale}
-    shown = any(job.stage in ("geometry", "extract", "pictures") for job in stale)
+    wanted = {job.stage for job in plan.wanted(plan.first_levels(), with_later=True)}
+    shown = any(job.stage in wanted for job in stale)
     if failed or shown or not _summaries_hold(plan):
-        for stage in ("refine", *SUMMARIES):
+        for stage in (name for name, kind in plan.stages.items() if kind.cost is None):
             records |= {
                 str(path.relative_to(root)) for path in (root / STATE / stage).rglob("*.json")
             }
@@ -119,15 +111,14 @@ def outdated_records(plan: Plan) -> set[str]:
 def _summaries_hold(plan: Plan) -> bool:
     if read_manifest(plan.root).get("key") != plan.key or not is_finished(plan.root):
         return False
-    files = read_json(plan.root / Job("report", plan.key).record).get("files", [])
-    return all((plan.root / name).exists() for name in files)
+    return plan.last_job.holds()
 
 
 def prepare(plan: Plan, outdated: set[str]) -> None:
     """Before any job: give failed jobs another try, and remove summaries that no longer hold."""
     root = plan.root
     _require_links(root)
-    report = Job("report", plan.key).record
+    report = plan.last_job.record
     if report in outdated or not (root / report).exists():
         for path in (root / report, root / "report.html", *_tables(root)):
             path.unlink(missing_ok=True)

@@ -1,10 +1,11 @@
 """What a user should be told about a study that is valid."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from ...physics.groups import reynolds
+from ...physics.marks import Mark, ModelViolation
 from ...physics.morphology import Morphology
+from ...physics.walls import WallCondition
 from .load import Study
 
 # Duct flow turns turbulent near 2300, and the wakes of struts start shedding far sooner.
@@ -18,22 +19,11 @@ _GAS_STEP, _LIQUID_STEP_K, _LIQUID_DENSITY = 0.1, 10, 400
 _INLET_STEPS, _OUTLET_STEPS, _WALL_STEPS = 1, 2, 10
 # Periodic diamond and Schwarz D cells were seen to have two steady flows from Re 146.
 _ONE_FLOW_RE = 130
-_FLUX_HEATINGS = ("flux", "conjugate")
-
-
-@dataclass(frozen=True)
-class Excess:
-    """One way in which a case lies outside the model."""
-
-    # For the column `outside_model`.
-    mark: str
-    note: str
-    # For the run's warnings, if none could be given before it.
-    warning: str = ""
 
 
 def study_cautions(study: Study) -> list[str]:
-    cautions = [excess.note for excess in _inlet_excess(study)]
+    """List the warnings that concern no single structure."""
+    cautions = [found.note for found in _inlet_violations(study)]
     for family, sweep in (study.keys.sweeps or {}).items():
         cautions += [
             f"{name} is left out of the sweep {family}: {reason}"
@@ -43,15 +33,15 @@ def study_cautions(study: Study) -> list[str]:
 
 
 def flow_cautions(study: Study, name: str, morphology: Morphology) -> list[str]:
-    """What can be told of a structure's cases before they are solved."""
-    found: dict[str, dict[float, str]] = {}
+    """List the warnings that can be given of a structure's cases before they are solved."""
+    notes_by_speed: dict[Mark, dict[float, str]] = {}
     for speed in study.velocities[name]:
-        for heating in ("none", *study.keys.heating):
-            for excess in _flow_excess(study, morphology, speed, heating):
-                found.setdefault(excess.mark, {})[speed] = excess.note
+        for wall in (wall for wall in study.walls.values() if not wall.rate_m_s):
+            for found in _flow_violations(study, morphology, speed, wall):
+                notes_by_speed.setdefault(found.mark, {})[speed] = found.note
     cautions = []
-    for mark, notes in found.items():
-        worst = max(notes) if mark == "Re" else min(notes)
+    for mark, notes in notes_by_speed.items():
+        worst = max(notes) if mark is Mark.HIGH_RE else min(notes)
         others = ", ".join(f"{speed:g}" for speed in notes if speed != worst)
         cautions.append(
             f"at {worst:g} m/s, {notes[worst]}" + f" (also at {others} m/s)" * bool(others)
@@ -59,73 +49,48 @@ def flow_cautions(study: Study, name: str, morphology: Morphology) -> list[str]:
     return cautions
 
 
-def case_excess(
-    study: Study, morphology: Morphology, speed: float, heating: str, wall_K: float | None
-) -> list[Excess]:
-    """`wall_K` is the greatest temperature of the wall, if it is known."""
-    found = [*_inlet_excess(study), *_flow_excess(study, morphology, speed, heating)]
+def case_violations(
+    study: Study, morphology: Morphology, speed: float, wall: WallCondition, wall_K: float | None
+) -> list[ModelViolation]:
+    """List how a case lies outside the model. `wall_K` is its hottest spot, if that is known."""
+    found = [*_inlet_violations(study), *_flow_violations(study, morphology, speed, wall)]
     rise = (wall_K or 0) - study.keys.inlet_temperature_K
-    if heating in _FLUX_HEATINGS and rise > _WALL_STEPS * _step_K(study):
-        foreseen = any(excess.mark == "warming" for excess in found)
+    if wall.imposes_flux and rise > _WALL_STEPS * _step_K(study):
+        foreseen = any(each.mark is Mark.WARMING for each in found)
         warning = "" if foreseen else "a wall is too hot for constant properties"
-        found.append(Excess("hot wall", _too_warm(f"the wall reaches {wall_K:.0f} K"), warning))
+        found.append(Mark.HOT_WALL.violated(warning, wall=wall_K))
     return found
 
 
-def upstream_diffusion(peclet: float, group: str, result: str) -> Iterator[Excess]:
-    if peclet < _LOWEST_PECLET:
-        yield Excess(
-            "low Pe",
-            f"{group} is {peclet:.3g}, under {_LOWEST_PECLET}: the bulk value leaves out "
-            f"conduction or diffusion along the flow, so {result} reads low against duct theory",
-        )
-
-
-def second_flow(number: float) -> Iterator[Excess]:
-    """For a cell that repeats in every direction, with no mirror plane to hold its flow."""
+def second_flow(number: float) -> Iterator[ModelViolation]:
+    """Mark a fast flow in a cell that repeats in every direction, with no mirror plane."""
     if number > _ONE_FLOW_RE:
-        yield Excess(
-            "two flows",
-            f"above Re {_ONE_FLOW_RE} a cell that repeats on all sides may have a second steady "
-            "flow, a quarter apart in Δp, which no error bar shows",
-            "this cell may have a second steady flow",
-        )
+        yield Mark.TWO_FLOWS.violated("this cell may have a second steady flow", limit=_ONE_FLOW_RE)
 
 
-def _inlet_excess(study: Study) -> Iterator[Excess]:
+def _inlet_violations(study: Study) -> Iterator[ModelViolation]:
     inlet, held = study.keys.inlet_temperature_K, study.keys.fluid.holds_at_K
     if held and abs(inlet - held) > _INLET_STEPS * _step_K(study):
-        yield Excess(
-            "properties",
-            f"inlet_temperature_K is {inlet:g}, but the fluid's properties are those near "
-            f"{held:g} K, so Re and every result belong to that temperature. For the fluid at "
-            f"the inlet's, write `fluid: {{name: …, temperature_K: {inlet:g}}}`",
-        )
+        yield Mark.PROPERTIES.violated(inlet=inlet, held=held)
 
 
-def _flow_excess(
-    study: Study, morphology: Morphology, speed: float, heating: str
-) -> Iterator[Excess]:
+def _flow_violations(
+    study: Study, morphology: Morphology, speed: float, wall: WallCondition
+) -> Iterator[ModelViolation]:
     fluid, limit = study.fluid, _STEADY_LAMINAR_RE[morphology.family]
     if (number := reynolds(speed, morphology, fluid)) > limit:
-        yield Excess(
-            "Re",
-            f"Re is over {limit} ({round(number):g}), outside the steady laminar range: the real "
-            "flow may be unsteady or turbulent",
+        yield Mark.HIGH_RE.violated(limit=limit, number=round(number))
+    diffusivity = study.load(speed, wall).fluid.thermal_diffusivity_m2_s
+    peclet = number * fluid.kinematic_viscosity_m2_s / diffusivity
+    if not wall.is_flow_only and peclet < _LOWEST_PECLET:
+        group = "Re·Sc" if wall.rate_m_s else "Re·Pr"
+        yield Mark.LOW_PE.violated(
+            group=group, peclet=peclet, limit=_LOWEST_PECLET, number=wall.number
         )
-    if heating != "none":
-        yield from upstream_diffusion(number * fluid.prandtl, "Re·Pr", "Nu")
     heat_W_m2 = study.keys.heat_flux_W_m2 * morphology.bed_Sv_m2_m3 * morphology.bed_length_m
     rise = heat_W_m2 / (fluid.density_kg_m3 * fluid.heat_capacity_J_kgK * speed)
-    if heating in _FLUX_HEATINGS and rise > _OUTLET_STEPS * _step_K(study):
-        yield Excess("warming", _too_warm(f"the fluid warms by {rise:.0f} K"))
-
-
-def _too_warm(finding: str) -> str:
-    return (
-        f"{finding}, so constant properties do not hold; Δp and Nu are those of gentle heating, "
-        "as with a lower heat_flux_W_m2"
-    )
+    if wall.imposes_flux and rise > _OUTLET_STEPS * _step_K(study):
+        yield Mark.WARMING.violated(rise=rise)
 
 
 def _step_K(study: Study) -> float:

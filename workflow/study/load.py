@@ -4,6 +4,7 @@ import re
 import tempfile
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from ...physics.errors import InputError
 from ...physics.files import read_json
 from ...physics.groups import reynolds
 from ...physics.materials import Fluid, Solid
+from ...physics.walls import CONJUGATE, FLOW_ONLY, HEATINGS, WallCondition, reaction
+from ...solver.problems.loads import HeatLoad, reaction_load
 from .channel import ChannelKeys, Domain
 from .lattice import FOAM_PRESETS, LatticeKeys
 from .messages import explain, suggestion
@@ -23,6 +26,7 @@ from .part import PartKeys
 from .scan import ScanKeys
 from .sweep import MOST_STRUCTURES, Sweep, combinations, with_values
 from .text import read_study_text
+from .transient import TransientKeys
 
 _KINDS: dict[str, Any] = {
     "channel": ChannelKeys,
@@ -41,6 +45,8 @@ Context = dict[str, Any]
 
 @dataclass(frozen=True)
 class Study:
+    """A checked study: its keys, its structures and the speeds of each."""
+
     keys: StudyKeys
     structures: dict[str, Structure]
     velocities: dict[str, list[float]]
@@ -54,6 +60,33 @@ class Study:
     @property
     def solid(self) -> Solid:
         return Solid(**self.keys.solid.model_dump())
+
+    @cached_property
+    def listed_walls(self) -> list[WallCondition]:
+        """The wall conditions that have rows in the tables: the heatings, then the reactions."""
+        heatings = [HEATINGS[name] for name in self.keys.heating] or [FLOW_ONLY]
+        return [
+            *heatings,
+            *map(reaction, self.keys.reaction.rate_m_s if self.keys.reaction else ()),
+        ]
+
+    @cached_property
+    def walls(self) -> dict[str, WallCondition]:
+        """All that are solved, by name, with the flow first."""
+        return {wall.name: wall for wall in (FLOW_ONLY, *self.listed_walls)}
+
+    def load(self, speed: float, wall: WallCondition) -> HeatLoad:
+        keys = self.keys
+        if keys.reaction and wall.rate_m_s:
+            return reaction_load(speed, keys.reaction.diffusivity_m2_s, wall.rate_m_s)
+        flux = keys.heat_flux_W_m2 if wall.imposes_flux else None
+        solid = self.solid if wall.has_solid else None
+        return HeatLoad(wall, speed, self.fluid, keys.inlet_temperature_K, flux, solid)
+
+    def transient(self, structure: str) -> TransientKeys | None:
+        """Return the keys by which a structure is followed in time; None for a steady one."""
+        given = self.resolved["structures"].get(structure, {}).get("transient")
+        return None if given is None else TransientKeys(**given)
 
 
 class _Mistakes(Exception):
@@ -71,7 +104,7 @@ class _Entry:
 
 
 def load_study(path: Path | str, rerun_of: Path | None = None) -> Study:
-    """Raises InputError, naming every mistake that it can find.
+    """Read and check a study file. Raises InputError, naming every mistake that it can find.
 
     A study that states no schema takes that of the result folder `rerun_of`, or else the newest.
     """
@@ -275,7 +308,7 @@ def _structure_keys(entry: dict[str, Any], within: str, study: StudyKeys, contex
         shared = study.mesh.model_dump(include=set(Domain.model_fields) - given, exclude_none=True)
         entry = shared | entry
     keys = _validated(_KINDS[kind], entry | {"type": kind}, context, within)
-    if kind == "channel" and keys.transient and "conjugate" in study.heating:
+    if kind == "channel" and keys.transient and CONJUGATE.name in study.heating:
         raise _Mistakes(
             f"{within}.transient: a solid takes thousands of shedding periods to warm, so the "
             "heating conjugate cannot be followed in time; use `heating: [flux, temperature]`"

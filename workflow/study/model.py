@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ...physics.materials import SOLIDS
+from ...physics.walls import FLUX, HEATINGS
+from ...postproc.results.tables import as_tabulated
 from .base import AnyCase, ExistingPath, Positive, Section
 from .channel import Domain
 from .fluid import FluidKeys, Kelvin, fluid_from_table
@@ -21,7 +23,10 @@ def _as_list(value: Any) -> Any:
 
 
 def _distinct_rising(values: list[Any]) -> list[Any]:
-    return sorted(set(values))
+    """Values that the tables could not tell apart count as one."""
+    return list({as_tabulated(value): value for value in sorted(values, reverse=True)}.values())[
+        ::-1
+    ]
 
 
 def _solid_from_table(value: Any) -> Any:
@@ -44,7 +49,7 @@ Levels = Annotated[
     list[Level], BeforeValidator(_as_list), Field(min_length=1), AfterValidator(_distinct_rising)
 ]
 Heatings = Annotated[
-    list[Annotated[Literal["flux", "temperature", "conjugate"], AnyCase]],
+    list[Annotated[Literal[*HEATINGS], AnyCase]],  # type: ignore[valid-type]
     BeforeValidator(_as_list),
     AfterValidator(lambda names: list(dict.fromkeys(names))),
 ]
@@ -98,7 +103,7 @@ class Speeds(Section):
 class StudyKeys(Speeds):
     schema_version: Annotated[int, Field(alias="schema")] = SCHEMA
     name: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] | None = None
-    heating: Heatings = Field(default=["flux"])
+    heating: Heatings = Field(default=[FLUX.name])
     heat_flux_W_m2: Positive = 1500
     inlet_temperature_K: Kelvin = 300
     fluid: Annotated[FluidKeys, BeforeValidator(fluid_from_table)] = Field(

@@ -1,13 +1,13 @@
 """All that can be refused, or warned of, before any work."""
 
+from ...geometry.structure import MOST_CELLS
 from ...physics.errors import InputError
 from .cautions import flow_cautions, study_cautions
 from .load import Study
-from .transient import transient_keys
 
 
 def preflight(study: Study, *, solving: bool) -> list[str]:
-    """Raises InputError; returns warnings. With `solving`, OpenFOAM is tried on this machine."""
+    """Check a study before any work, and return its warnings. With `solving`, try OpenFOAM too."""
     warnings = study_cautions(study)
     if study.keys.measurements:
         from ...postproc.measurements.reader import read_sheet
@@ -16,7 +16,12 @@ def preflight(study: Study, *, solving: bool) -> list[str]:
         warnings += account.warnings
     for name, structure in study.structures.items():
         try:
-            structure.estimate_cells(study.keys.mesh.first_levels[-1])
+            for level in study.keys.mesh.first_levels:
+                if (cells := structure.estimate_cells(level)) > MOST_CELLS:
+                    raise InputError(
+                        f"level {level} would have {cells:,} cells, and {MOST_CELLS:,} is the "
+                        "most; list lower mesh levels, or solve a smaller piece"
+                    )
         except InputError as error:
             raise InputError(f"structures.{name}: {error}") from error
         if morphology := structure.nominal_morphology():
@@ -28,11 +33,11 @@ def preflight(study: Study, *, solving: bool) -> list[str]:
 
 
 def try_solver(study: Study) -> None:
-    from ...solver.trial import require_solver
+    from ...solver.openfoam.trial import require_solver
 
     if study.structures:
         require_solver(is_transient(study))
 
 
 def is_transient(study: Study) -> bool:
-    return any(transient_keys(study.resolved, name) for name in study.structures)
+    return any(map(study.transient, study.structures))

@@ -38,9 +38,3 @@ def _switch(value: Any) -> Any:
 
 
 TransientSwitch = Annotated[TransientKeys | None, BeforeValidator(_switch)]
-
-
-def transient_keys(resolved_study: dict[str, Any], name: str | None) -> TransientKeys | None:
-    """None for a steady structure."""
-    given = resolved_study["structures"].get(name, {}).get("transient")
-    return None if given is None else TransientKeys(**given)

@@ -1,0 +1,1 @@
+"""How sure is a result? Mesh error, and drift from a baseline."""

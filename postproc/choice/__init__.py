@@ -1,0 +1,1 @@
+"""Which carrier gives the most transfer for its pressure drop?"""

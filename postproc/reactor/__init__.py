@@ -1,0 +1,5 @@
+"""Which carrier suits a reactor?"""
+
+from .carriers import compare_carriers
+
+__all__ = ["compare_carriers"]

@@ -1,0 +1,1 @@
+"""A result folder and its tables, written and read back."""

@@ -1,0 +1,1 @@
+"""What there is to do for a study, and the keys by which finished work is known."""
