@@ -4,6 +4,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
+from plate_row import plate_row
 from watching import wrapped_solver
 
 from carriercfd.geometry.channels.cell import Cell
@@ -73,6 +74,14 @@ def test_opposite_drifts_in_a_wake_are_not_taken_for_convergence(tmp_path):
         start = Start(mesh, case / str(outcome.iteration))
     limit = iterate_to_convergence(tmp_path / "long", replace(problem, tolerance=4e-5), "key")
     assert outcome.history["dp_Pa"][-1] == pytest.approx(limit.history["dp_Pa"][-1], rel=5e-4)
+
+
+def test_a_wake_that_sheds_is_called_unsteady(tmp_path):
+    """Thick walls at Re 2000 on their thickness; a cylinder sheds from Re 47 (Williamson 1996)."""
+    info = plate_row(tmp_path, Cell("square", 4e-3, 3e-3, "naca", 2e-3))
+    (case := tmp_path / "case").mkdir()
+    report = iterate_to_convergence(case, flow_problem(tmp_path, info, 15, FLUIDS["air"], None), "")
+    assert report.status == "unsteady" and "keeps oscillating" in report.note
 
 
 def test_a_broken_dictionary_is_quoted(problem, tmp_path):
