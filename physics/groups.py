@@ -17,7 +17,7 @@ def pressure_drop(f: float, velocity_m_s: float, morphology: Morphology, fluid: 
 
 
 def fanning(dp_Pa: float, velocity_m_s: float, morphology: Morphology, fluid: Fluid) -> float:
-    """The Fanning factor of a pressure drop."""
+    """Return the Fanning friction factor of a pressure drop."""
     return dp_Pa / pressure_drop(1.0, velocity_m_s, morphology, fluid)
 
 

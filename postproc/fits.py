@@ -19,6 +19,7 @@ _FEWEST_SPEEDS = 3
 
 
 def fits_of(results: ResultFolder) -> pd.DataFrame:
+    """Make fits.csv for a result folder."""
     return fit_table(results.measured_cases, results.morphologies, results.fluid)
 
 

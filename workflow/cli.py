@@ -42,6 +42,7 @@ def _about(
 
 
 def main() -> None:
+    """Run the command line, and turn errors into messages and exit statuses."""
     try:
         app()
     except InputError as error:

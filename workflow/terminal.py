@@ -14,6 +14,7 @@ def console(stderr: bool = False) -> Console:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a table without borders."""
     table = Table(box=None, pad_edge=False)
     for name in header:
         table.add_column(name, overflow="fold")
@@ -23,5 +24,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
 
 def warn(messages: Iterable[str]) -> None:
+    """Print each message as a warning."""
     for message in messages:
         console(stderr=True).print(f"Warning: {message}", style="yellow", soft_wrap=True)

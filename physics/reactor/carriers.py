@@ -74,4 +74,5 @@ class Carrier:
 
 
 def reynolds_limit(low: float, high: float) -> Limit:
+    """Return the limit that holds a correlation to this range of Re."""
     return Limit("Re", lambda flow: flow.re, low, high)

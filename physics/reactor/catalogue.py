@@ -181,7 +181,7 @@ CARRIERS: dict[str, Carrier] = {
 
 
 def resolve_carriers(names: Iterable[str], structure_names: Collection[str]) -> list[str]:
-    """Each name as the study or `CARRIERS` spells it.
+    """Spell each name as the study or `CARRIERS` does.
 
     An exact name comes before a loose one, and a structure before a published carrier.
     """

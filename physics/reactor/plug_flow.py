@@ -47,7 +47,7 @@ class Profile:
 
 
 def solve_plug_flow(conditions: ReactorConditions, bed: Bed, *, ignited: bool = False) -> Profile:
-    """Where the surface balance has several solutions, take the coldest, or else the hottest."""
+    """Integrate along the bed, with the coldest surface state or, if `ignited`, the hottest."""
     target = -math.log1p(-conditions.target_conversion)
     # One transfer unit of the film is the unit of length, so that the slope is θ, from 0 to 1.
     unit_m = bed.velocity_m_s / (bed.Sv_m2_m3 * bed.kc_m_s)

@@ -26,7 +26,7 @@ def least_squares(
     least_scatter: float,
     iteration_error: float = 0.0,
 ) -> Estimate:
-    """From two to MOST_MESHES cell sizes and values, the finest first.
+    """Estimate the mesh error from two to MOST_MESHES cell sizes and values, the finest first.
 
     Values may agree by chance, so no less scatter than `least_scatter` of the value is believed.
     """

@@ -148,5 +148,6 @@ def featured(results: ResultFolder, table: pd.DataFrame) -> list[str]:
 
 
 def unswept(results: ResultFolder) -> list[str]:
+    """List the structures that belong to no sweep."""
     members = {name for sweep in results.sweeps.values() for name in sweep}
     return [name for name in results.table("cases")["structure"].unique() if name not in members]

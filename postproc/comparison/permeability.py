@@ -30,6 +30,7 @@ class _Fit:
 
 
 def permeabilities_of(results: ResultFolder) -> pd.DataFrame:
+    """Make permeability.csv, with the marks that its rows inherit."""
     table = permeability_table(results.measured_cases, results.morphologies, results.fluid)
     return table.assign(outside_model=[*map(results.outside_model, table.to_dict("records"))])
 

@@ -81,7 +81,7 @@ def drops_without_ends(cases: pd.DataFrame, morphology: Morphology) -> pd.Series
 
 
 def compare_surfaces(morphologies: Mapping[str, Morphology]) -> pd.DataFrame:
-    """Each foam's Sv against the surface models, as further rows for comparison.csv."""
+    """Score each foam's Sv against the surface models, as further rows for comparison.csv."""
     rows = [
         {
             "structure": structure,

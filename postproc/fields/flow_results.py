@@ -18,6 +18,7 @@ from .vortices import core_volume_mm3, reversed_flow, stagnant_volume_mm3
 def flow_results(
     time_folder: Path, info: MeshInfo, morphology: Morphology, velocity_m_s: float, fluid: Fluid
 ) -> CaseResults:
+    """Work out a solved flow's columns of cases.csv, and its rows of the other tables."""
     mesh = read_finite_volumes(time_folder.parent / "constant" / "polyMesh")
     velocity = np.broadcast_to(read_cells(time_folder / "U"), mesh.centres.shape)
     zones = reversed_flow(mesh, velocity[:, 2], info, velocity_m_s)

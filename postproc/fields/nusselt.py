@@ -70,6 +70,7 @@ class Profile:
 
 
 def log_mean(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """Return the logarithmic mean of two differences."""
     with np.errstate(invalid="ignore", divide="ignore"):
         logarithm = np.log(first / second)
         return np.where(np.abs(logarithm) < 1e-9, first, (first - second) / logarithm)

@@ -34,7 +34,7 @@ def extract_flow(
 def element_drops(
     time_folder: Path, mesh: FiniteVolumes, info: MeshInfo, velocity_m_s: float, fluid: Fluid
 ) -> list[float]:
-    """Of p + ρu_z², between the middles of a stack's gaps. They add up to its `dp_Pa`."""
+    """Return the drop of p + ρu_z² over each element of a stack. They add up to its `dp_Pa`."""
     last = flow_monitors(time_folder, mesh, info)
     pressure, velocity, flux = (Field(time_folder / name)[CELLS] for name in ("p", "U", "phi"))
     totals = [last["inlet.p"] + velocity_m_s**2]
@@ -46,6 +46,7 @@ def element_drops(
 
 
 def element_borders(info: MeshInfo) -> np.ndarray:
+    """Return the z of the middle of each gap in a stack."""
     spans = np.reshape(info.elements_m, (-1, 2))
     return np.asarray((spans[:-1, 1] + spans[1:, 0]) / 2)
 

@@ -15,7 +15,7 @@ _SAME = 1e-6
 
 
 def separated_wall_percent(mesh: FiniteVolumes, reversed_cells: np.ndarray) -> float:
-    """The share of the wall, end faces included, that lies under a zone of reversed flow."""
+    """Return the share of the wall, end faces included, that lies under reversed flow."""
     wall = mesh.patches["wall"]
     areas = np.linalg.norm(mesh.face_vectors[wall], axis=1)
     return 100 * float(np.average(reversed_cells[mesh.owner[wall]], weights=areas))
@@ -24,7 +24,7 @@ def separated_wall_percent(mesh: FiniteVolumes, reversed_cells: np.ndarray) -> f
 def separation(
     mesh: FiniteVolumes, axial: np.ndarray, reversed_cells: np.ndarray, info: MeshInfo
 ) -> dict[str, list[Any]]:
-    """The columns of separation.csv: a row for each separated stretch of a channel's wall.
+    """Find where the flow leaves a channel's wall and returns to it, for separation.csv.
 
     A stretch that is still separated at the trailing edge has no reattachment.
     """

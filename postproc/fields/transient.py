@@ -10,7 +10,7 @@ _FEWEST_STEPS = 20
 
 
 def flow_columns(run: Transient, whole: History, sector: History) -> dict[str, float]:
-    """The pressure drops replace those of the mean fields, which lack the Reynolds stress."""
+    """Average the flow over time. Δp is not that of the mean fields, which lack Reynolds stress."""
     dp, static = (whole.averaged(whole.quantities["flow"][n]) for n in ("dp_Pa", "dp_static_Pa"))
     drag = whole.averaged(whole.monitors["wall.drag"])
     drag_Pa = run.loads[0].fluid.density_kg_m3 * drag.mean() / run.info.frontal_area_m2
@@ -36,6 +36,7 @@ def flow_columns(run: Transient, whole: History, sector: History) -> dict[str, f
 
 
 def flow_note(row: dict[str, float], whole: History) -> str:
+    """Say over what time a flow was averaged, and what its wake does."""
     notes = [f"time averages over {1e3 * row['averaged_s']:.3g} ms"]
     if whole.unsettled:
         notes.append(f"{whole.unsettled} (raise max_periods to go on)")

@@ -36,7 +36,7 @@ class ReversedFlow:
 def reversed_flow(
     mesh: FiniteVolumes, axial: np.ndarray, info: MeshInfo, velocity_m_s: float
 ) -> ReversedFlow:
-    """The connected pieces in which `axial`, the cells' u_z, is negative, gathered by class."""
+    """Find and classify the connected zones in which `axial`, the cells' u_z, is negative."""
     piece, count = _pieces(mesh, axial < 0)
     inside = piece >= 0
     images = _separate_images(mesh, piece, count, info)
@@ -62,6 +62,7 @@ def reversed_flow(
 def stagnant_volume_mm3(
     mesh: FiniteVolumes, velocity: np.ndarray, info: MeshInfo, velocity_m_s: float
 ) -> float:
+    """Measure the volume of gas that hardly moves."""
     limit = STAGNANT_SPEED * velocity_m_s
     on_faces = np.sqrt(sum(component**2 for component in _face_velocity(mesh, velocity)))
     parts = mesh.volumes_below_zero(np.linalg.norm(velocity, axis=1) - limit, on_faces - limit)
@@ -71,6 +72,7 @@ def stagnant_volume_mm3(
 def core_volume_mm3(
     mesh: FiniteVolumes, velocity: np.ndarray, info: MeshInfo, velocity_m_s: float
 ) -> float:
+    """Measure the volume of the vortex cores."""
     gas_m3 = info.frontal_area_m2 * info.length_m - info.solid_volume_m3
     diameter_m = 4 * gas_m3 / info.wetted_area_m2
     limit = CORE_Q * (velocity_m_s / diameter_m) ** 2

@@ -27,7 +27,7 @@ OTHERS: Style = {"color": "0.75", "marker": "o", "ms": 2.5, "lw": 0.6, "zorder":
 
 
 def ranking_figure(table: pd.DataFrame, styles: dict[str, Style]) -> Figure | None:
-    """Each line runs through a structure's speeds. Of many structures, one speed is shown."""
+    """Plot transfer against Δp/L through each structure's speeds; of many, at one speed."""
     whole = table = table[(table[TRANSFER] > 0) & (table[GRADIENT] > 0)]
     if table.empty:
         return None
@@ -76,7 +76,7 @@ def _draw_both_bars(sheet: Sheet, axes: Axes, rows: pd.DataFrame, style: Style) 
 def sweep_figure(
     table: pd.DataFrame, members: dict[str, dict[str, float]], beside: dict[str, Style]
 ) -> Figure | None:
-    """A row of panels for each swept key. The structures `beside` the sweep are level bands."""
+    """Plot the results against each swept key. The structures `beside` it are level bands."""
     values = pd.DataFrame.from_dict(members, orient="index")
     table = table[table["structure"].isin([*members, *beside]) & (table[GRADIENT] > 0)]
     words, usual = at_usual_flow(table)

@@ -18,6 +18,7 @@ _MODELS = {
 
 
 def conductivity_figure(results: ResultFolder, styles: dict[str, Style]) -> Figure | None:
+    """Plot the effective conductivities beside the models for foams."""
     rows = results.conductivities.dropna(subset=["axial_W_mK", "porosity"])
     if rows.empty:
         return None

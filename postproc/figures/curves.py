@@ -82,7 +82,7 @@ def _draw_others(sheet: Sheet, panel: _Panel, series: list[list[_Case]]) -> None
 
 
 def overview_figure(results: ResultFolder, styles: dict[str, Style]) -> Figure | None:
-    """Every structure on the same axes; those without a style in grey."""
+    """Plot every structure on the same axes; those without a style in grey."""
     if len(results.solved) < 2:
         return None
     sheet = Sheet()
@@ -123,7 +123,7 @@ def _heatings(cases: list[_Case]) -> list[str]:
 def structure_figure(
     results: ResultFolder, structure: str, cited: set[str] | None = None
 ) -> Figure | None:
-    """One structure beside the user's measurements, and the correlations that apply to it.
+    """Plot one structure beside the user's measurements and the correlations that apply.
 
     The sources of those are added to `cited`.
     """

@@ -15,21 +15,21 @@ Z = "distance from the inlet face, z (mm)"
 
 
 def spread_out(values: Sequence[float], most: int) -> list[float]:
-    """At most `most` of the distinct values, evenly picked, with both ends."""
+    """Pick at most `most` of the distinct values, evenly and with both ends."""
     ordered = sorted(set(values))
     picks = np.linspace(0, len(ordered) - 1, min(most, len(ordered))).round().astype(int)
     return [ordered[i] for i in picks]
 
 
 def usual_speed(rows: pd.DataFrame) -> float:
-    """The middle one of the speeds that most structures share."""
+    """Pick the middle one of the speeds that most structures share."""
     counts = rows.groupby("velocity_m_s")["structure"].nunique()
     shared = counts.index[counts == counts.max()]
     return float(shared[len(shared) // 2])
 
 
 def local_figure(local: pd.DataFrame, perimeter: pd.DataFrame) -> Figure | None:
-    """One structure. Both tables are from `ResultFolder.at_finest`."""
+    """Plot one structure's local Nu, from two tables of `ResultFolder.at_finest`."""
     heatings = [h for h in HEATINGS if (local["heating"] == h).any()]
     sheet = Sheet(columns=max(len(heatings), 2))
     colours = ordered_colours(spread_out(list(local["velocity_m_s"]), _MOST_SPEEDS))
@@ -77,7 +77,7 @@ def overlaid_figure(local: pd.DataFrame, styles: dict[str, Style]) -> Figure | N
 def profile(
     sheet: Sheet, axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str, **style: object
 ) -> None:
-    """The line of one case. It is broken between the elements of a stack."""
+    """Return the line of one case, broken between the elements of a stack."""
     order = rows[x].to_numpy().argsort()
     xs, ys = (rows[column].to_numpy()[order] for column in (x, y))
     gaps = np.flatnonzero(np.diff(rows["element"].to_numpy()[order])) + 1

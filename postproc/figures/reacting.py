@@ -18,7 +18,7 @@ _RATE = "rate constant, k (m/s)"
 
 
 def reaction_figure(results: ResultFolder, styles: dict[str, Style]) -> Figure | None:
-    """Every named structure near one speed, from kinetic to diffusion control."""
+    """Plot every named structure near one speed, from kinetic to diffusion control."""
     rows = results.reactions[results.reactions["structure"].isin(styles)]
     if rows["structure"].nunique() < 2:
         return None
@@ -37,7 +37,7 @@ def reaction_figure(results: ResultFolder, styles: dict[str, Style]) -> Figure |
 def own_reaction_figure(
     results: ResultFolder, rows: pd.DataFrame, local: pd.DataFrame
 ) -> Figure | None:
-    """One structure's rows of `ResultFolder.reactions`, and of local_sh.csv at the finest level."""
+    """Plot one structure's reaction cases, and their Sh(z), on the finest level."""
     sheet = Sheet()
     series = list(_by_speed(rows))
     for column, words in (("conversion", "conversion, X"), ("Sh", "mean Sh")):
@@ -56,7 +56,7 @@ def own_reaction_figure(
 
 
 def elements_figure(rows: pd.DataFrame) -> Figure | None:
-    """One stack's rows of elements.csv at the finest level. Of the reactions, the fastest."""
+    """Plot one stack element by element, with its fastest reaction."""
     sheet = Sheet()
     flows = rows.drop_duplicates(["velocity_m_s", "element"])
     heats = [("Nu", own) for _, own in rows.dropna(subset="Nu").groupby("heating", sort=False)]

@@ -50,7 +50,7 @@ def profile_figure(
 
 
 def transfer_figure(table: pd.DataFrame, own: dict[str, Style]) -> Figure | None:
-    """What each carrier gives for its pressure drop; each line runs through the speeds."""
+    """Plot what each carrier gives for its pressure drop; each line runs through the speeds."""
     known = table[table["kc_m_s"].notna()]
     known = known.assign(
         transfer=known["kc_m_s"] * known["Sv_m2_m3"], length_mm=known["length_m"] * 1e3

@@ -39,7 +39,7 @@ _LEGEND_ROW, _HANDLE, _LETTER = 0.165, 0.3, 0.066
 
 
 def series_styles(names: Iterable[Any]) -> dict[Any, Style]:
-    """A colour and a marker for each name; no pair repeats within 63."""
+    """Give each name a colour and a marker; no pair repeats within 63."""
     pairs = zip(names, cycle(COLOURS), cycle(MARKERS), strict=False)
     return {name: {"color": colour, "marker": marker} for name, colour, marker in pairs}
 

@@ -23,7 +23,7 @@ def _speed_colours(rows: pd.DataFrame) -> dict[float, Any]:
 def mesh_figure(
     cases: pd.DataFrame, estimates: dict[tuple[str, float, str, str], dict[Any, Any]]
 ) -> Figure | None:
-    """Each quantity's distance from its finest value, against the relative cell size."""
+    """Plot each quantity's distance from its finest value against the relative cell size."""
     cases = cases[(cases["status"] != "failed") & (cases["cells"] > 0)]
     sheet = Sheet()
     colours = _speed_colours(cases)
@@ -70,7 +70,7 @@ def _kind(heating: str) -> str:
 
 
 def history_figure(history: pd.DataFrame) -> Figure | None:
-    """One panel for each monitored quantity. `history` has a `status` column."""
+    """Plot the convergence of each monitored quantity. `history` has a `status` column."""
     history = history.dropna(subset=["iteration", "value"]).sort_values("iteration")
     sheet = Sheet()
     colours = _speed_colours(history)

@@ -44,7 +44,7 @@ class _Law:
 
 
 def own_carrier(solved: Solved, damkoehler: float) -> Carrier:
-    """For a reactor at this Da = k d_h/D. Raises InputError if the cases do not suffice."""
+    """Fit a structure's cases for a reactor at this Da. Raises InputError if they are too few."""
     caveats: list[str] = []
     cases = finest_cases(solved.cases)
     reactions = solved.reactions

@@ -89,10 +89,12 @@ class PageTable:
 
 
 def is_blank(value: Any) -> bool:
+    """Tell whether a table's cell is empty."""
     return value is None or value == "" or (isinstance(value, float) and math.isnan(value))
 
 
 def title(column: str) -> str:
+    """Return the heading of a column, with its unit."""
     if column in _TITLES:
         return _TITLES[column]
     unit = next((unit for unit in _UNITS if column.endswith(f"_{unit}")), None)
@@ -102,6 +104,7 @@ def title(column: str) -> str:
 
 
 def cell(column: str, value: Any) -> TableCell:
+    """Format one value of a column for the page."""
     if is_blank(value):
         return TableCell("")
     if column == "status" and value != "converged":
@@ -131,7 +134,7 @@ def cell(column: str, value: Any) -> TableCell:
 
 
 def tabulate(records: Sequence[Values], columns: Iterable[str] | None = None) -> PageTable:
-    """A table of the columns that hold something. A record's value may be a ready `TableCell`."""
+    """Lay out the columns that hold something. A record's value may be a ready `TableCell`."""
     wanted = (records[0] if records else []) if columns is None else columns
     shown = [c for c in wanted if not all(is_blank(record.get(c)) for record in records)]
     rows = []

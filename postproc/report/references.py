@@ -46,6 +46,6 @@ _CITED = re.compile("|".join(map(re.escape, _WORKS)))
 
 
 def references(sources: Iterable[str]) -> list[str]:
-    """The works that these texts cite, such as "Sindera (2024), Tab. 13"."""
+    """List the works that these texts cite, such as "Sindera (2024), Tab. 13"."""
     cited = {work for source in set(sources) for work in _CITED.findall(source)}
     return [f"{work}. {_WORKS[work]}." for work in sorted(cited)]

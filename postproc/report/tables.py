@@ -32,10 +32,12 @@ def _records(results: ResultFolder, name: str) -> list[Values]:
 
 
 def morphology_table(results: ResultFolder) -> PageTable:
+    """Show each structure's porosity, surface and sizes."""
     return tabulate(_records(results, "morphology"))
 
 
 def ranking_table(table: pd.DataFrame) -> PageTable:
+    """Show the ranking with its error bars, the best PEC first at each speed."""
     records = table.sort_values(["velocity_m_s", "pec"], ascending=[True, False]).to_dict("records")
     for row in records:
         _join_bars(row, ERROR_OF)
@@ -47,6 +49,7 @@ def ranking_table(table: pd.DataFrame) -> PageTable:
 
 
 def conductivity_table(results: ResultFolder) -> PageTable:
+    """Show the effective conductivities with their error bars."""
     errors = {f"{way}_W_mK": f"{way}_gci_percent" for way in ("axial", "radial")}
     records = results.conductivities.to_dict("records")
     for row in records:
@@ -63,11 +66,13 @@ def _join_bars(row: Values, error_columns: dict[str, str]) -> None:
 
 
 def results_table(results: ResultFolder) -> PageTable:
+    """Show Δp and Nu of the finest meshes with their error bars."""
     columns = [*SERIES_KEYS, *_STANDING, "length_mm", "porosity", "Re", *_RESULTS, "level"]
     return tabulate(_with_bars(results, results.finest, _RESULTS), columns)
 
 
 def mass_transfer_table(results: ResultFolder) -> PageTable:
+    """Show the reaction cases of the finest meshes with their error bars."""
     values = ["Da", "conversion", "Sh", "kc_m_s", "species_error"]
     keys = ["structure", "velocity_m_s", "rate_m_s", *_STANDING, "length_mm", "porosity"]
     return tabulate(_with_bars(results, results.reactions, values), [*keys, *values, "level"])
@@ -106,6 +111,7 @@ def _verdict(estimate: Values) -> str:
 
 
 def cases_table(results: ResultFolder) -> PageTable:
+    """Show every case on every level."""
     columns = (
         "status outside_model cells dp_Pa Nu Nu_lumped Nu_rig outlet_temperature_K "
         "max_wall_temperature_K energy_error mass_error dp_iteration_error "
@@ -128,6 +134,7 @@ def _flow_once(records: list[Values]) -> list[Values]:
 
 
 def mesh_table(results: ResultFolder) -> PageTable:
+    """Show the mesh study, and flag the values that have no bound."""
     records = _flow_once(_records(results, "mesh_study"))
     for row in records:
         verdict = _verdict(row)
@@ -161,17 +168,19 @@ def _score_keys(row: Values) -> tuple[str, ...]:
 
 
 def fits_table(results: ResultFolder) -> PageTable:
+    """Show the fitted coefficients."""
     return tabulate(_flow_once(_records(results, "fits")))
 
 
 def finest_table(results: ResultFolder, name: str) -> PageTable:
-    """A table that has rows for each case, at the finest level."""
+    """Show the finest level of a table that has rows for each case."""
     table = results.at_finest(name)
     columns = dict.fromkeys([*CASE_KEYS, *_STANDING, *table.columns.drop("rate_m_s", "ignore")])
     return tabulate(table.to_dict("records"), columns)
 
 
 def permeability_table(results: ResultFolder) -> PageTable:
+    """Show the permeabilities, and flag those that rest on a doubtful case."""
     cases = results.table("cases")
     doubtful = cases[cases["status"] != "converged"]
     levels = set(zip(doubtful["structure"], doubtful["level"], strict=True))
@@ -185,6 +194,7 @@ def permeability_table(results: ResultFolder) -> PageTable:
 
 
 def reactor_table(results: ResultFolder) -> PageTable:
+    """Show the reactor's rows, and flag those without a length or out of range."""
     records = _records(results, "reactor")
     for row in records:
         if is_blank(row["length_m"]):

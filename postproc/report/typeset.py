@@ -13,6 +13,7 @@ _JOINS = {"_": "msub", "^": "msup", "//": "mfrac"}
 
 
 def typeset(equation: str) -> Markup:
+    """Turn an equation that is written on one line into MathML."""
     tokens = iter(_TOKEN.findall(equation.replace("-", "−")))
     return Markup(f'<math displaystyle="true">{_row(tokens)}</math>')
 

@@ -19,7 +19,7 @@ def finest_cases(cases: pd.DataFrame) -> pd.DataFrame:
 
 
 def positive_values(cases: pd.DataFrame, column: str) -> pd.Series:
-    """A column of `finest_cases` by speed; NaN where the case or its value cannot be used."""
+    """Return a column of `finest_cases` by speed, with NaN where a value cannot be used."""
     values = cases.reindex(columns=[column])[column].astype(float)
     values = values.where(cases["usable"] & (values > 0) & (values < float("inf")))
     return values.set_axis(cases["velocity_m_s"].astype(float))

@@ -31,11 +31,11 @@ def heating_words(heating: str) -> str:
 
 
 def standing(row: Mapping[Any, Any]) -> str:
-    """A row's status; or `OUTSIDE`, if it converged but the model does not hold for it."""
+    """Return a row's status, or `OUTSIDE` if it converged but the model does not hold for it."""
     return OUTSIDE if row["status"] == "converged" and row["outside_model"] else str(row["status"])
 
 
 def standings(rows: Any) -> list[str]:
-    """Of each row of a table."""
+    """Return the `standing` of each row of a table."""
     pairs = zip(rows["status"], rows["outside_model"], strict=True)
     return [standing({"status": status, "outside_model": marks}) for status, marks in pairs]

@@ -19,6 +19,7 @@ def frame(name: str, rows: list[dict[str, Any]] | pd.DataFrame) -> pd.DataFrame:
 
 
 def write_table(folder: Path, name: str, rows: list[dict[str, Any]] | pd.DataFrame) -> None:
+    """Write tables/NAME.csv, whole or not at all."""
     with atomic(TABLES[name].path(folder)) as partial:
         frame(name, rows).to_csv(partial, index=False, float_format=NUMBER_FORMAT, encoding="utf-8")
 

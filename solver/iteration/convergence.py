@@ -11,11 +11,12 @@ _HORIZON = 200
 
 
 def horizon(iterations: int) -> int:
+    """Return the number of further iterations for which a drift is assumed to go on."""
     return max(_HORIZON, iterations)
 
 
 def remaining_error(series: np.ndarray, window: int, step: int) -> float:
-    """A cautious estimate of how far the last value is from the limit, as a fraction of it.
+    """Estimate, cautiously, how far the last value is from the limit, as a fraction of it.
 
     The values are `step` iterations apart. A slow drift looks flat over any short window, so its
     present rate is carried on, undamped, for as many iterations again as have been run.
@@ -28,11 +29,12 @@ def remaining_error(series: np.ndarray, window: int, step: int) -> float:
 
 
 def worst_error(quantities: Mapping[str, np.ndarray], window: int, step: int) -> float:
+    """Return the largest `remaining_error` of several quantities."""
     return max(remaining_error(series, window, step) for series in quantities.values())
 
 
 def oscillates(series: np.ndarray, per_run: int) -> bool:
-    """Whether the second half swings about its trend, by more than the tolerance, undamped.
+    """Tell whether the second half swings about its trend, undamped and beyond the tolerance.
 
     The jump that may begin each `per_run` of values is taken out: a row of them looks like a swing.
     """

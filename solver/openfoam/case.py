@@ -29,7 +29,7 @@ _WRITTEN_BY_OPENFOAM = {
 
 
 def template_files(*names: str) -> dict[Path, Path]:
-    """Each file of the named template folders, by its place in a case; later ones prevail."""
+    """List the files of the named template folders by their place in a case; later ones prevail."""
     return {
         path.relative_to(TEMPLATES / name): path
         for name in names
@@ -39,6 +39,7 @@ def template_files(*names: str) -> dict[Path, Path]:
 
 
 def copy_templates(case: Path, *names: str) -> None:
+    """Copy the named template folders into a case."""
     for relative, source in template_files(*names).items():
         (case / relative).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, case / relative)
@@ -47,12 +48,13 @@ def copy_templates(case: Path, *names: str) -> None:
 
 
 def write_parameters(case: Path, parameters: Parameters) -> None:
+    """Write the file from which a case's dictionaries take their numbers."""
     with atomic(case / "parameters") as partial:
         partial.write_text(str(FoamFileGenerator(dict(parameters))), "utf-8")
 
 
 def link_mesh(poly_mesh: Path, constant: Path) -> None:
-    """A relative link, so that one mesh serves every case and the results can be moved."""
+    """Link a mesh into a case, by a relative path so that the results can be moved."""
     constant.mkdir(parents=True, exist_ok=True)
     link = constant / "polyMesh"
     unlink_mesh(link)
@@ -61,6 +63,7 @@ def link_mesh(poly_mesh: Path, constant: Path) -> None:
 
 
 def unlink_mesh(link: Path) -> None:
+    """Remove a case's link to its mesh."""
     if link.is_symlink():
         link.unlink()
     else:
@@ -82,6 +85,7 @@ def remove_written(folder: Path, also: frozenset[str] = frozenset()) -> None:
 
 
 def time_folders(case: Path) -> list[Path]:
+    """List the time folders of a case."""
     return [path for path in case.glob("[0-9]*") if re.fullmatch(r"[\d.e+-]+", path.name)]
 
 

@@ -23,11 +23,12 @@ _SNAPPY_FILES = frozenset({"cellLevel", "pointLevel", "level0Edge", "surfaceInde
 
 
 def poly_mesh(mesh_folder: Path, region: str) -> Path:
+    """Return the polyMesh folder of one region of a mesh."""
     return mesh_folder / region / "constant" / "polyMesh"
 
 
 def region_files(region: str) -> tuple[str, ...]:
-    """What a mesher may write for a region."""
+    """List the files that a mesher may write for a region."""
     return f"{region}.msh", f"{region}.npz", f"{region}-mapping.npy"
 
 
@@ -67,7 +68,7 @@ def _type_patches(path: Path, region: str) -> None:
 
 
 def check_mesh(case: Path, region: str, info: MeshInfo) -> float:
-    """The gate: checkMesh, then volume and wall area against the exact values."""
+    """Run checkMesh, and hold volume and wall area to the exact values. Raises FoamError."""
     run = run_program(["checkMesh", "-constant"], case)
     report, log = "\n".join(run.lines), case / "log.checkMesh"
     faults = [

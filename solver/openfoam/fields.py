@@ -85,14 +85,17 @@ def _entry(values: np.ndarray) -> bytes:
 
 
 def read_cells(path: Path) -> np.ndarray:
+    """Read the cell values of a field file."""
     return Field(path)[CELLS]
 
 
 def read_patch(path: Path, patch: str) -> np.ndarray:
+    """Read a field file's values on one patch."""
     return Field(path)[patch, "value"]
 
 
 def write_cells(path: Path, values: np.ndarray) -> None:
+    """Replace the cell values of a field file."""
     field = Field(path)
     field[CELLS] = values
     field.write(path)

@@ -124,7 +124,7 @@ class FiniteVolumes:
 
 
 def read_finite_volumes(poly_mesh: Path) -> FiniteVolumes:
-    """A small mesh is kept for the many cases that share it; a large one would hold memory."""
+    """Read and measure a polyMesh. A small one is kept for the many cases that share it."""
     owner = (poly_mesh / "owner").stat()
     if owner.st_size > _GREATEST_KEPT_BYTES:
         return _measure(poly_mesh)

@@ -61,7 +61,7 @@ class OpenFoam:
 
 @cache
 def find_openfoam() -> OpenFoam:
-    """The loaded OpenFOAM, or else Debian's, which runs once it is told where its files are."""
+    """Find the loaded OpenFOAM, or else Debian's. Raises InputError if it cannot be used."""
     loaded = _loaded()
     path = loaded.get("PATH")
     solver = shutil.which("simpleFoam", path=path) or shutil.which("foamRun", path=path)
@@ -81,7 +81,7 @@ def find_openfoam() -> OpenFoam:
 
 
 def has_program(name: str) -> bool:
-    """Whether a program that OpenFOAM's come with, such as mpirun, can be started."""
+    """Tell whether a program such as mpirun is on OpenFOAM's PATH."""
     return shutil.which(name, path=_loaded().get("PATH")) is not None
 
 
@@ -151,7 +151,7 @@ def _settings(project: Path) -> dict[str, str]:
 
 
 def environment(case: Path) -> dict[str, str]:
-    """For a program that runs with `case` as its working folder."""
+    """Return the environment for an OpenFOAM program that runs in the folder `case`."""
     # OpenFOAM mangles spaces and quotes in paths. It trusts PWD, so give it a plain alias.
     plain = re.fullmatch(r"[\w./+-]+", str(case), re.ASCII)
     defaults = _OPEN_MPI | ({} if "SLURM_JOB_ID" in os.environ else _ONE_MACHINE)

@@ -60,7 +60,7 @@ def run_solver(solver: str, case: Path, ranks: int, first: int) -> Run:
 
 
 def can_start_ranks() -> bool:
-    """With no mpirun, one rank does the work. A launcher that the user has named must exist."""
+    """Tell whether there is an MPI launcher. One that the user has named must exist."""
     found = has_program(_launcher()[0])
     if not found and os.environ.get(LAUNCHER):
         raise InputError(f"{LAUNCHER} names {_launcher()[0]}, which is not on the PATH.")
@@ -75,6 +75,7 @@ def _launcher() -> list[str]:
 
 
 def discard_decomposition(case: Path) -> None:
+    """Delete the hidden sub-case in which the ranks work."""
     shutil.rmtree(case / _SUB_CASE, ignore_errors=True)
 
 

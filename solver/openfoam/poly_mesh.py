@@ -20,7 +20,7 @@ _HEADER = """FoamFile
 
 
 def patch_entries(patch: str, region: str) -> dict[str, str]:
-    """The type of a patch that does not repeat."""
+    """Return the dictionary entries that give the type of a patch that is not cyclic."""
     if patch != "wall":
         return {"type": "symmetry" if patch == "sides" else "patch"}
     # With one region alone, a mapped wall is a plain wall.
@@ -33,6 +33,7 @@ def patch_entries(patch: str, region: str) -> dict[str, str]:
 
 
 def write_poly_mesh(faces: Faces, region: str, folder: Path) -> None:
+    """Write a region as a binary polyMesh."""
     offsets = np.append(0, np.cumsum(faces.sizes, dtype=np.int64))
     files = {
         "points": ("vectorField", _list(faces.points, "<f8")),

@@ -22,14 +22,14 @@ _PATIENCE_S = 120
 
 
 def require_solver(transient: bool = False) -> None:
-    """Raises InputError if this OpenFOAM cannot solve the study."""
+    """Raise InputError if this OpenFOAM cannot solve the study."""
     if not runs_function_objects() and transient:
         raise InputError(f"transient: {NO_FUNCTION_OBJECTS} Or remove `transient` from the study.")
 
 
 @cache
 def runs_function_objects() -> bool:
-    """Raises InputError if it does not solve without them either."""
+    """Tell whether function objects work. Raises InputError if nothing solves."""
     found = find_openfoam()
     if _fault("-case", ".") is None:
         return True

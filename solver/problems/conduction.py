@@ -23,6 +23,7 @@ class Conduction:
 
 
 def conduct(network: Network) -> Conduction:
+    """Solve a network for its effective conductivity."""
     spread, conductances = network.differences, network.conductances_1_m2
     matrix = sparse.csr_array(spread.T @ (spread * conductances[:, None]))
     source = -(spread.T @ (conductances * network.imposed_K))

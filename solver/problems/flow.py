@@ -88,6 +88,7 @@ def flow_monitors(time: Path, mesh: FiniteVolumes, info: MeshInfo) -> Monitors:
 
 
 def pressure_drops(monitors: Series, info: MeshInfo, velocity_m_s: float, fluid: Fluid) -> Series:
+    """Return the recovered and the static pressure drop, from the monitors."""
     if info.periodic_along:
         recovered = static = monitors["driving.p"]
     else:
@@ -97,6 +98,7 @@ def pressure_drops(monitors: Series, info: MeshInfo, velocity_m_s: float, fluid:
 
 
 def mass_error(last: Monitors, info: MeshInfo, velocity_m_s: float) -> float:
+    """Return the error of the mass balance, as a fraction of the flow."""
     flow_rate = velocity_m_s * info.frontal_area_m2
     return (
         abs(last["leak.phi"] if info.periodic_along else last["outlet.phi"] - flow_rate) / flow_rate

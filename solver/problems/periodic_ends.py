@@ -74,6 +74,7 @@ def open_mesh(poly_mesh: Path, constant: Path) -> None:
 
 
 def open_field(path: Path, kind: str) -> None:
+    """Give the cyclic ends of a field file the plain patch type `kind`."""
     joined = rb"(\n    (?:inlet|outlet)\s*{\s*type\s+)cyclic;"
     path.write_bytes(re.sub(joined, rb"\1" + kind.encode() + b";", path.read_bytes()))
 
@@ -93,7 +94,7 @@ def join_ends(ends: list[End], load: HeatLoad, info: MeshInfo) -> None:
 
 
 def mismatch(ends: list[End], load: HeatLoad, info: MeshInfo) -> float:
-    """How far the outlets are from the inlets one cell on, over the spread of the gas's values."""
+    """Measure how far the two ends are from being periodic, over the spread of the gas's values."""
     steps = _step(ends[0], load, info)
     apart = [steps[e.labyrinths_of("inlet")](e.values("inlet")) - e.values("outlet") for e in ends]
     return float(np.sqrt(np.mean(np.concatenate(apart) ** 2)) / np.ptp(ends[0].values("outlet")))

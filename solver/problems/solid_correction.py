@@ -19,7 +19,7 @@ _NODES = 60
 def solid_correction(
     meshes: dict[str, FiniteVolumes], fields: dict[str, Field], load: HeatLoad, info: MeshInfo
 ) -> np.ndarray:
-    """For each cell of the solid. It is zero once the two regions agree, so it biases nothing.
+    """Return a shift for each cell of the solid. It is zero once the two regions agree.
 
     Every simplification here overstates how easily heat gets away, so it never overshoots.
     """

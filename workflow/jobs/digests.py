@@ -11,6 +11,7 @@ from ...solver.openfoam.case import template_files
 
 @cache
 def template_digest(*names: str) -> str:
+    """Return a digest of the named template folders."""
     files = template_files(*names)
     return digest({str(name): path.read_text("utf-8") for name, path in files.items()})
 

@@ -34,6 +34,7 @@ _FOLDER_NAMES = {"level": "level{}", "speed": "{}m_s"}
 
 
 def speed_label(velocity_m_s: float) -> str:
+    """Name the folder of a speed, such as 0.3m_s."""
     return f"{repr(float(velocity_m_s)).removesuffix('.0')}m_s"
 
 
@@ -207,4 +208,5 @@ AnyJob = Job[Record]
 
 
 def warning(structure: str, message: str) -> tuple[str, Row]:
+    """Return a row of warnings.csv, as `Job.rows` yields it."""
     return "warnings", {"structure": structure, "message": message}

@@ -13,7 +13,7 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 def show_progress(plan: Plan, snakemake: subprocess.Popen[bytes]) -> None:
-    """Until Snakemake ends: bars on a terminal, and a line now and then in a log file."""
+    """Show bars on a terminal, or a line now and then in a log file, until Snakemake ends."""
     screen = console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn())
     bars = Progress(

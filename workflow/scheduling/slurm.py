@@ -45,7 +45,7 @@ class Limits:
 
 
 def partition_limits() -> Limits:
-    """Where Slurm does not tell, there are none."""
+    """Ask Slurm for the partition's limits. Where it does not tell, there are none."""
     wanted = os.environ.get(PARTITION, "").partition(",")[0]
     with suppress(OSError, ValueError, KeyError, subprocess.SubprocessError):
         for line in _ask("scontrol", "--oneliner", "show", "partition").splitlines():
@@ -69,11 +69,12 @@ def _limits(partition: dict[str, str]) -> Limits:
 
 
 def allocation() -> dict[str, str]:
+    """Return the variables by which mpirun finds a job's nodes."""
     return {name: os.environ[name] for name in _ALLOCATION if name in os.environ}
 
 
 def try_solver_on_node(transient: bool) -> None:
-    """Raises InputError if a node's OpenFOAM cannot solve the study."""
+    """Raise InputError if a node's OpenFOAM cannot solve the study."""
     settings = {"partition": os.environ.get(PARTITION), "account": os.environ.get(ACCOUNT)}
     command = [
         *("srun", "--job-name=carriercfd-trial", "--nodes=1", "--ntasks=1", "--time=5"),

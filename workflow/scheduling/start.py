@@ -44,6 +44,7 @@ def lock_folder(root: Path) -> IO[str]:
 
 
 def announce(plan: Plan, outdated: set[str]) -> None:
+    """Tell the user which stored work will be redone."""
     for line in redone_work(plan, outdated):
         print(line, file=sys.stderr)
 

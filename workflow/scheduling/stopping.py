@@ -72,6 +72,7 @@ class Stopper:
 
 
 def kill_all(processes: list[psutil.Process]) -> None:
+    """Kill these processes, and wait a moment for them."""
     for process in processes:
         with suppress(psutil.Error):
             process.kill()

@@ -22,4 +22,5 @@ STAGES: dict[str, type[AnyJob]] = {
 
 
 def plan_study(study: Study, root: Path) -> Plan:
+    """Return the plan of a study whose results go to `root`."""
     return Plan(study, root, STAGES)

@@ -28,6 +28,7 @@ def inputs(flow: Solve) -> list[Any]:
 
 
 def follow_flow(job: Solve, anew: bool) -> SolveRecord:
+    """Solve a flow in time, with its two heatings."""
     from ...postproc.fields.transient import flow_columns, flow_note
 
     keys, channel = job.transient, job.carrier
@@ -64,6 +65,7 @@ def follow_flow(job: Solve, anew: bool) -> SolveRecord:
 
 
 def average_heat(job: Solve, flow: Solve, load: HeatLoad) -> SolveRecord:
+    """Store the time mean of one heating that the flow job has carried along."""
     from ...postproc.fields.heat_transfer import extract_heat
 
     record = flow.read().heated[load.wall.name]

@@ -16,6 +16,7 @@ _TOOLS = ("carriercfd", "snakemake", "gmsh", "meshio", "PyFoam", "pyvista", "num
 
 
 def write_manifest(plan: Plan, openfoam: str = "") -> None:
+    """Write the manifest of a plan's result folder."""
     versions = {"OpenFOAM": openfoam} if openfoam else {}
     versions |= {tool: version(tool) for tool in _TOOLS} | {"Python": platform.python_version()}
     manifest = {"format": FORMAT, "key": plan.key, **origins(plan), "versions": versions}
@@ -34,6 +35,7 @@ def origins(plan: Plan) -> dict[str, Any]:
 
 
 def read_manifest(root: Path) -> dict[str, Any]:
+    """Read a folder's manifest; it is empty if there is none that can be read."""
     try:
         return dict(read_json(root / "manifest.json"))
     except (FileNotFoundError, ValueError):

@@ -81,6 +81,7 @@ def _refuse_foreign(root: Path) -> None:
 
 
 def is_finished(root: Path) -> bool:
+    """Tell whether the last run in a folder reached its end."""
     return (root / STATE / "report" / f"{read_manifest(root).get('key')}.json").exists()
 
 

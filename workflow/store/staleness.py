@@ -10,6 +10,7 @@ from ..jobs.plan import Plan
 
 
 def failed_records(root: Path) -> set[str]:
+    """List the records of the jobs that failed in the last run."""
     return {read_json(path) for path in (root / FAILURES).glob("[0-9a-f]*.json")}
 
 
@@ -62,6 +63,7 @@ def _possible_levels(plan: Plan) -> Levels:
 
 
 def begun_with_another_key(root: Path, job: AnyJob) -> bool:
+    """Tell whether another version of the job has since written to its folder."""
     folder, name = os.path.split(f"{root}/{job.log}")
     try:
         names = os.listdir(folder)  # noqa: PTH208

@@ -118,7 +118,7 @@ def load_study(path: Path | str, rerun_of: Path | None = None) -> Study:
 def study_from(
     content: dict[str, Any], folder: Path, rerun_of: Path | None = None, label: str = "study"
 ) -> Study:
-    """As `load_study`, from keys and values whose paths are relative to `folder`."""
+    """Check a study that is given as keys and values, with paths relative to `folder`."""
     try:
         return _study(content, {"folder": folder, "schema": _schema(content, rerun_of)})
     except _Mistakes as mistakes:

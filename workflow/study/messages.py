@@ -11,13 +11,14 @@ from pydantic import BaseModel, ValidationError
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
+    """Suggest the choice nearest to a mistyped word, or else list them all."""
     by_lower = {choice.lower(): choice for choice in choices}
     close = difflib.get_close_matches(word.lower(), by_lower, n=1)
     return f"did you mean {by_lower[close[0]]}?" if close else f"use {', '.join(by_lower.values())}"
 
 
 def explain(error: ValidationError, model: type[BaseModel], within: str = "") -> list[str]:
-    """A line for each mistake: the key, what is wrong, and the mend."""
+    """Write a line for each mistake: the key, what is wrong, and the mend."""
     lines = []
     for found in error.errors():
         keys = [part for part in found["loc"] if isinstance(part, str)]

@@ -33,6 +33,7 @@ def preflight(study: Study, *, solving: bool) -> list[str]:
 
 
 def try_solver(study: Study) -> None:
+    """Raise InputError if the OpenFOAM here cannot solve the study."""
     from ...solver.openfoam.trial import require_solver
 
     if study.structures:
@@ -40,4 +41,5 @@ def try_solver(study: Study) -> None:
 
 
 def is_transient(study: Study) -> bool:
+    """Tell whether any structure is followed in time."""
     return any(map(study.transient, study.structures))

@@ -23,7 +23,7 @@ class Sweep(Section):
 
 
 def combinations(family: str, sweep: Any) -> dict[str, Values]:
-    """The values of each member, by its name. A key inside another is written outer.inner."""
+    """Return the values of each member by its name. A nested key is written outer.inner."""
     if not isinstance(sweep, dict) or not (lists := dict(_lists(sweep))):
         raise InputError("give keys with their values, such as {length_mm: [3, 6, 12]}")
     if (count := math.prod(map(len, lists.values()))) > MOST_STRUCTURES:
@@ -33,6 +33,7 @@ def combinations(family: str, sweep: Any) -> dict[str, Values]:
 
 
 def with_values(entry: dict[str, Any], values: Values) -> dict[str, Any]:
+    """Return a structure's keys with these values put in."""
     for path, value in values.items():
         entry = _with_value(entry, path, value)
     return entry

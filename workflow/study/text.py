@@ -53,6 +53,7 @@ def _count_values(node: Node, counted: dict[int, float]) -> float:
 
 
 def read_study_text(path: Path) -> dict[str, Any]:
+    """Read a study file, in YAML or JSON and any common encoding."""
     try:
         with path.open("rb") as stream:
             saved = stream.read(_MOST_BYTES + 1)

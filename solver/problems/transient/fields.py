@@ -12,12 +12,14 @@ MEAN_TIME = 1
 
 
 def write_mean_flow(case: Path, mesh_folder: Path, window: list[Path]) -> None:
+    """Write the time-mean flow as a case of its own."""
     folder = _empty_case(case, mesh_folder)
     for name in ("U", "p", "phi"):
         write_mean([time / f"{name}Mean" for time in window], folder / name)
 
 
 def write_mean_temperature(case: Path, mesh_folder: Path, window: list[Path], heating: str) -> None:
+    """Write the time-mean temperature of one heating as a case of its own."""
     write_mean([time / f"T{heating}Mean" for time in window], _empty_case(case, mesh_folder) / "T")
 
 
@@ -33,4 +35,5 @@ def _empty_case(case: Path, mesh_folder: Path) -> Path:
 
 
 def write_mean(sources: list[Path], target: Path) -> None:
+    """Write the mean of several field files."""
     write_blend(sources, [1 / len(sources)] * len(sources), target)

@@ -46,6 +46,7 @@ class Images:
 
 
 def sector_of(mesh_folder: Path) -> tuple[Path, MeshInfo]:
+    """Return the folder and the facts of the symmetry sector beside a whole mesh."""
     folder = mesh_folder / "sector"
     return folder, MeshInfo.from_stored(read_json(folder / "info.json"))
 

@@ -33,7 +33,7 @@ def solve_steady(
 
 
 def disturbance(centres: np.ndarray, wall_end_m: float, wake_width_m: float) -> np.ndarray:
-    """A seeded cross-flow in the near wake, of size 1 at most, that has no symmetry."""
+    """Return a seeded cross-flow in the near wake, of size 1 at most, that has no symmetry."""
     random = np.random.default_rng(_SEED)
     angle = random.uniform(0, 2 * np.pi)
     across = centres[:, :2] / np.abs(centres[:, :2]).max()

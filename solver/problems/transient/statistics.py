@@ -14,7 +14,7 @@ QUIET = 1e-3
 
 
 def uncertainty(series: np.ndarray) -> float:
-    """The 95 % half-width of the mean by batch means, or its drift if larger, as a fraction."""
+    """Return the mean's 95 % half-width by batch means, or its drift if larger, as a fraction."""
     batches = [part.mean() for part in np.array_split(series, _BATCHES)]
     scatter = _STUDENT * np.std(batches, ddof=1) / math.sqrt(_BATCHES)
     early, late = (part.mean() for part in np.array_split(series, 2))
@@ -22,6 +22,7 @@ def uncertainty(series: np.ndarray) -> float:
 
 
 def rms(values: np.ndarray) -> float:
+    """Return the root mean square."""
     return float(np.sqrt(np.mean(values**2)))
 
 
@@ -42,7 +43,7 @@ def why_unsettled(
 
 
 def dominant_frequency(signals: np.ndarray, step_s: float) -> float:
-    """The peak of the summed spectra of signals [step, …]."""
+    """Find the peak of the summed spectra of signals [step, …]."""
     columns = signals.reshape(len(signals), -1)
     tapered = (columns - columns.mean(axis=0)) * np.hanning(len(columns))[:, None]
     padded = 32 * len(columns)
@@ -51,7 +52,7 @@ def dominant_frequency(signals: np.ndarray, step_s: float) -> float:
 
 
 def growth_rate(asymmetry: np.ndarray, step_s: float, period_steps: int) -> float | None:
-    """The exponential rate of the disturbance while it is small; negative if it dies away.
+    """Fit the exponential rate of the disturbance while it is small; negative if it dies away.
 
     None if there are too few periods between the kick's passing and saturation to tell.
     """

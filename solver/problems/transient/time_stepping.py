@@ -113,7 +113,7 @@ class History:
 
 
 def follow_sector(folder: Path, run: Transient, key: str) -> History:
-    """The sector, in time from its steady flow: what `run` would give if it stayed symmetric."""
+    """Follow the sector in time from its steady flow, as if the wake stayed symmetric."""
     mesh_folder, info = sector_of(run.mesh_folder)
     sector = replace(run, mesh_folder=mesh_folder, info=info, disturbance=0.0)
     case, images = folder / "sector", Images.read(run.mesh_folder).sector_alone()
@@ -126,7 +126,7 @@ def follow_sector(folder: Path, run: Transient, key: str) -> History:
 def follow_whole(
     folder: Path, run: Transient, sector: History, key: str, tolerance: float, max_periods: int
 ) -> History:
-    """The whole channel, from the end of the sector's run. Raises FoamError."""
+    """Follow the whole channel in time, from the end of the sector's run. Raises FoamError."""
     start = {name: sector.window[-1] / name for name in _SOLVED if name != "phi"}
     images = Images.read(run.mesh_folder)
     return _follow(folder / "whole", run, images, start, key, tolerance, max_periods)
