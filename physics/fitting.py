@@ -55,7 +55,7 @@ class FrictionFit(Fit):
         """The Fanning factor times Re."""
         first, second = (coefficient.value for coefficient in self.coefficients)
         carrier = self.morphology
-        if carrier.family == "channel":
+        if carrier.shape is not None:
             return DEVELOPED_FRE[str(carrier.shape)] + first * _l_plus(carrier, re) ** second
         viscous, inertial = _forchheimer_scales(carrier)
         return viscous / first + inertial * second * re
@@ -99,7 +99,7 @@ def fit_friction(
     speeds, drops = _checked(velocities_m_s, dp_Pa, "dp_Pa")
     re = np.array([reynolds(speed, morphology, fluid) for speed in speeds])
     f = [fanning(dp, speed, morphology, fluid) for dp, speed in zip(drops, speeds, strict=True)]
-    solve = _channel_friction if morphology.family == "channel" else _foam_friction
+    solve = _channel_friction if morphology.shape is not None else _foam_friction
     equation, coefficients, errors = solve(re, re * f, morphology)
     return FrictionFit(morphology, equation, coefficients, *_quality(re, errors))
 
@@ -116,7 +116,7 @@ def fit_heat(
     best = np.linalg.lstsq(design, target)[0]
     residuals = design @ best - target
     equation = "Nu = a Re^b Pr^(1/3)"
-    if morphology.family == "channel":
+    if morphology.shape is not None:
         developed = DEVELOPED_NU[str(morphology.shape)]
         equation = f"Nu = {developed} (1 + 0.095/L*)^0.45 · a (Pr L*)^b"
     coefficients = _factor_and_exponent(best, _half_widths(design, residuals))
@@ -171,7 +171,7 @@ def _forchheimer_scales(foam: Morphology) -> tuple[float, float]:
 
 def _nusselt_form(carrier: Morphology, re: float, prandtl: float) -> tuple[float, float]:
     """The two terms in Nu = fixed · a · base^b."""
-    if carrier.family == "foam":
+    if carrier.shape is None:
         return prandtl ** (1 / 3), re
     l_plus = _l_plus(carrier, re)
     return DEVELOPED_NU[str(carrier.shape)] * (1 + 0.095 * prandtl / l_plus) ** 0.45, l_plus

@@ -53,6 +53,11 @@ def analyse(scan: OpenScan, path: Path, flow_axis: int, options: Segmenting) -> 
             f"{installed / 1e9:.1f} GB. Choose a part with the key crop."
         )
     grey, warnings = scan.load(), list(scan.warnings)
+    if scan.volume.is_negative and not options.invert:
+        warnings.append(
+            "The image is marked as inverted: viewers show its higher values darker. The higher "
+            "values were taken as solid. If the solid looks bright in a viewer, set invert: true."
+        )
     try:
         grey, defects = mended(grey, scan.box[0].start, options.invert)
         warnings += defects

@@ -11,14 +11,15 @@ from ..reading import reading
 from .options import AXES, Reading
 from .readers import arrays
 from .readers.amira import open_amira
-from .readers.containers import open_hdf5, open_vtk
 from .readers.dicom import is_dicom, open_dicom
 from .readers.folder import is_picture, open_folder
 from .readers.foreign import foreign_format
+from .readers.hdf5 import open_hdf5
 from .readers.raw import open_raw
 from .readers.tiff import open_tiff
 from .readers.volume import MIN_SIDE, Volume, check_voxels
 from .readers.voxel_size import skyscan_logs, voxel_edges
+from .readers.vtk import open_vtk
 
 _OPENERS = {
     (".tif", ".tiff", ".btf", ".tf8"): open_tiff,

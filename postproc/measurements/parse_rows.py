@@ -77,10 +77,13 @@ def read_table(
         collector = RowCollector(path, sheet, tab, vocabulary, report, default)
         records += _records(list(collector.points()), sheet.separator)
     speeds = [column.key for column in columns if column.role == "speed"]
+    given = [next((r.values[key] for key in speeds if key in r.values), None) for r in records]
+    # If no row has a speed, the fault lies in the header, and the caller says what it needs.
+    has_speeds = any(speed is not None for speed in given)
     flowing: list[Record] = []
-    for record in records:
-        if next((record.values[key] for key in speeds if key in record.values), None) == 0:
-            report.leave_out(record.place, "no flow")
+    for record, speed in zip(records, given, strict=True):
+        if has_speeds and not speed:
+            report.leave_out(record.place, "no flow" if speed == 0 else "no speed is given")
             continue
         flowing.append(record)
         _drop_impossible(record, columns, report)

@@ -214,7 +214,7 @@ def test_a_palette_does_the_same_in_every_format(tmp_path, suffix, palette):
         picture.save(tmp_path / f"{z}.{suffix}")
     scan = opened(tmp_path, voxel_um=1)
     assert np.array_equal(scan.load(), greys[BYTES] if palette == "shuffled" else BYTES)
-    assert not scan.warnings
+    assert scan.volume.is_negative == (palette == "inverted")
 
 
 @pytest.mark.parametrize("lossless_jpeg", [False, True])

@@ -133,6 +133,8 @@ def test_uncertainties(read, text):
         (f"Sample,{W},{DP}|SKw3,1,2|SKw9,1,3|,2,4", "rows 3 to 4: unknown structure 'SKw9'"),
         (f"Sample,{W},{DP}|SKw3,1,2|#SKw3,2,3", "row 3: marked with #"),
         (f"Sample,{W},{DP}|SKw3,1,2|SKw3,2,", "row 3: neither"),
+        (f"Sample,{W},{DP}|SKw3,1,2|SKw3,,3", "row 3: no speed is given, so left out"),
+        (f"Sample,{W},{DP}|SKw3,n/a,3|SKw3,1,2", "row 2: no speed is given, so left out"),
         (f"Sample,{W},{DP}|SKw3,1,2|SKw3,9999,3", "row 3: velocity_m_s is outside"),
         (f"Run,Sample,{W},{DP}|1,SKw3,1,2|Mean,,1,2", "row 3: a summary"),
         (f"SKw3,0.5,0.6|Sample,{W},{DP}|SKw3,1,2", "row 1: no known headings"),

@@ -11,8 +11,8 @@ def opened(path, **keys):
     return ScanKeys(type="scan", path=path, **keys).build()._open()
 
 
-def write_dicom(path, image, position=0.0, series="1.2.3", lossless_jpeg=False):
-    """One slice or many frames of int16, with pixels of 20 µm."""
+def write_dicom(path, image, position=0.0, series="1.2.3", lossless_jpeg=False, **tags):
+    """One slice or many frames of int16, with pixels of 20 µm unless `tags` say otherwise."""
     import imagecodecs
     from pydicom import Dataset, encaps, uid
 
@@ -23,6 +23,7 @@ def write_dicom(path, image, position=0.0, series="1.2.3", lossless_jpeg=False):
     data.PixelSpacing, data.SliceThickness = [0.02, 0.02], 0.02
     data.ImagePositionPatient = [5, round(position, 4), 1]
     data.ImageOrientationPatient = [1, 0, 0, 0, 0, -1]
+    data.update(tags)
     if lossless_jpeg:
         stored = (image - 1000).astype(np.uint16)
         packed = imagecodecs.jpeg8_encode(stored, lossless=True, bitspersample=16)

@@ -130,6 +130,14 @@ def test_a_stack_and_a_foam_of_a_study_are_reduced_over_their_whole_length(readi
     assert foam.alpha_W_m2K * 926 * 10 == pytest.approx(lone.alpha_W_m2K * lone.Sv_m2_m3, 1e-3)
 
 
+def test_a_reading_without_a_speed_is_left_out_and_named(readings, tmp_path):
+    row = pd.read_csv(readings())
+    pd.concat([row, row.assign(velocity_m_s=None)]).to_csv(tmp_path / "two.csv", index=False)
+    result = run(tmp_path / "two.csv", *POSITIONS)
+    assert len(pd.read_csv(io.StringIO(result.stdout))) == 1
+    assert "row 3: no speed is given, so left out" in result.stderr
+
+
 def test_names_stay_text(readings, tmp_path):
     name = "=żółta+1"
     for out in (tmp_path / "rig.csv", tmp_path / "rig.xlsx"):

@@ -3,10 +3,13 @@
 import bz2
 import gzip
 import io
+import lzma
+import math
 import re
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +23,7 @@ from .volume import Volume, check_type, in_memory, read_text, stack_shape
 _META_TYPES = {"CHAR": "i1", "SHORT": "i2", "INT": "i4", "LONG": "i4", "LONG_LONG": "i8"}
 _META_TYPES |= {f"U{name}": code.replace("i", "u") for name, code in _META_TYPES.items()}
 _META_TYPES |= {"FLOAT": "f4", "DOUBLE": "f8"}
+_PACKED: dict[bytes, Any] = {b"\x1f\x8b\x08": gzip.open, b"BZh": bz2.open, b"\xfd7zX": lzma.open}
 
 
 class Inflater(io.RawIOBase):
@@ -81,6 +85,19 @@ def block(
     return Volume(shape, [path], slices)
 
 
+def _plain(path: Path, shape: Sequence[int], dtype: np.dtype, offset: int) -> Volume:
+    """Data that its header calls uncompressed. The file may have been packed since."""
+    with path.open("rb") as file:
+        start = file.read(4)
+    unpack = next((call for mark, call in _PACKED.items() if start.startswith(mark)), None)
+    unpack = unpack or (Inflater if path.suffix.lower() == ".zraw" else None)
+    if not unpack or path.stat().st_size == max(offset, 0) + math.prod(shape) * dtype.itemsize:
+        return block(path, shape, dtype, offset)
+    if offset < 0:
+        raise InputError(f"{path} is compressed, which its header does not say. Unpack it first.")
+    return block(path, shape, dtype, 0, unpack, offset)
+
+
 def open_npy(path: Path) -> Volume:
     """Open a NumPy .npy file."""
     array = np.load(path, mmap_mode="r", allow_pickle=False)
@@ -108,14 +125,16 @@ def open_metaimage(path: Path) -> Volume:
     if not code or text or keys.get("elementnumberofchannels", "1") != "1":
         raise InputError(f"{path}: export the image as binary data with one number a voxel.")
     big_endian = true("binarydatabyteordermsb") or true("elementbyteordermsb")
-    data = path if local else _data_file(path, keys["elementdatafile"])
-    volume = block(
-        data,
-        [int(n) for n in keys["dimsize"].split()][::-1],
-        np.dtype((">" if big_endian else "<") + code),
-        local.end() if local else int(keys.get("headersize", 0)),
-        Inflater if true("compresseddata") else None,
-    )
+    shape = [int(n) for n in keys["dimsize"].split()][::-1]
+    dtype = np.dtype((">" if big_endian else "<") + code)
+    unpack = Inflater if true("compresseddata") else None
+    if local:
+        data, volume = path, block(path, shape, dtype, local.end(), unpack)
+    else:
+        data, skip = data_file(path, keys["elementdatafile"]), int(keys.get("headersize", 0))
+        volume = (
+            block(data, shape, dtype, skip, unpack) if unpack else _plain(data, shape, dtype, skip)
+        )
     edges = (keys.get("elementspacing") or keys.get("elementsize", "")).replace(",", ".").split()
     spacing = Spacing.unitless(path.name, [float(e) for e in edges[:3]][::-1])
     return replace(volume, sources=sorted({path, data}), spacing=spacing)
@@ -134,16 +153,22 @@ def open_nrrd(path: Path) -> Volume:
     header = {key.replace(" ", ""): value for key, value in header.items()}
     data = path
     if "datafile" in header:
-        data, offset = _data_file(path, header["datafile"]), 0
+        data, offset = data_file(path, header["datafile"]), 0
     decoders: dict[str, Any] = {"raw": None, "gz": gzip.open, "gzip": gzip.open}
     decoders |= {"bz2": bz2.open, "bzip2": bz2.open}
     encoding, skip = header["encoding"].lower(), int(header.get("byteskip", 0))
-    if encoding not in decoders or header.get("lineskip") or (encoding != "raw" and skip < 0):
-        raise InputError(f"{path}: export it with raw, gzip or bzip2 encoding and no line skip.")
-    if encoding == "raw":
-        offset, skip = (-1 if skip < 0 else offset + skip), 0
+    if encoding not in decoders or (encoding != "raw" and skip < 0):
+        raise InputError(f"{path}: export it with raw, gzip or bzip2 encoding and no byte skip.")
+    # Lines are skipped in the file as it is stored, and bytes after it is unpacked.
+    with data.open("rb") as file:
+        file.seek(offset)
+        offset += sum(map(len, islice(file, int(header.get("lineskip", 0)))))
+    shape = list(header["sizes"])[::-1]
     dtype = _nrrd_type(header["type"], header.get("endian", "little"))
-    volume = block(data, list(header["sizes"])[::-1], dtype, offset, decoders[encoding], skip)
+    if encoding == "raw":
+        volume = _plain(data, shape, dtype, -1 if skip < 0 else offset + skip)
+    else:
+        volume = block(data, shape, dtype, offset, decoders[encoding], skip)
     if "spacedirections" in header:
         edges = np.linalg.norm(header["spacedirections"], axis=1)
         units = header.get("spaceunits", [])
@@ -210,23 +235,26 @@ def open_vgi(path: Path) -> Volume:
     if not kind or keys.get("fileformat", "raw").lower() != "raw":
         raise InputError(f"{path}: export the volume as raw data with one number a voxel.")
     order = ">" if any("endian" in k + v and "big" in v.lower() for k, v in keys.items()) else "<"
-    data = _data_file(path, keys["name"])
+    data = data_file(path, keys["name"])
     shape = [int(n) for n in keys["size"].split()][::-1]
     dtype = np.dtype(f"{order}{kind}{int(keys['bitsperelement']) // 8}")
-    volume = block(data, shape, dtype, int(keys.get("skipheader", 0)))
+    volume = _plain(data, shape, dtype, int(keys.get("skipheader", 0)))
     geometry = sections.get("geometry", {})
     edges = [float(e) for e in geometry.get("resolution", "").replace(",", ".").split()][::-1]
     spacing = Spacing.unitless(path.name, edges, geometry.get("unit"))
     return replace(volume, sources=sorted({path, data}), spacing=spacing)
 
 
-def _data_file(header: Path, name: str) -> Path:
+def data_file(header: Path, name: str) -> Path:
+    """Find the data file that a header names."""
     name = name.strip('"').replace("\\", "/")
     if (header.parent / name).is_file():
         return header.parent / name
-    # Written on Windows, or with the folder of another machine.
+    # Written on Windows, with the folder of another machine, or packed since.
     for file in sorted(header.parent.iterdir()):
-        if file.name.lower() == Path(name).name.lower():
+        if file.name.lower() in (
+            Path(name).name.lower() + end for end in ("", ".gz", ".bz2", ".xz")
+        ):
             return file
     raise InputError(
         f"{header} names its data as '{name}', which is not one file beside it. "

@@ -15,8 +15,15 @@ from ...reading import damaged, reading
 from .spacing import Spacing
 from .volume import MIN_SIDE, Volume, grey_slice, stack_shape
 
-# Positions are written with few digits, so steps may differ by this share.
+# Steps, and places within an even series, may be off by this share of a step.
 _UNEVEN = 0.3
+# Transfer syntaxes 1.2.840.10008.1.2.4.N for which pydicom needs plug-ins, and their imagecodecs
+_CODECS = {
+    "jpeg": (51, 57, 70),
+    "jpegls": (80, 81),
+    "jpeg2k": (90, 91, 201, 202, 203),
+    "jpegxl": (110, 111, 112),
+}
 # The sine of the angle by which slices may be sheared, as by a tilted gantry.
 _SHEAR = 0.02
 
@@ -50,11 +57,12 @@ def open_dicom(path: Path, files: list[Path]) -> Volume:
     frames = _series(path, files)
     first = frames[0]
     shape = stack_shape(path, (len(frames), first.header.Rows, first.header.Columns))
-    frames, step = _in_order(path, frames)
     pixel, between, thickness = (
         first.get("PixelMeasuresSequence", keyword)
         for keyword in ("PixelSpacing", "SpacingBetweenSlices", "SliceThickness")
     )
+    stated = [abs(float(edge)) for edge in (between, thickness, *(pixel or ())) if edge]
+    frames, step = _in_order(path, frames, stated)
     edges = [abs(float(edge)) for edge in (step or between or thickness or 0, *(pixel or ()))]
 
     def slices(wanted: Sequence[int]) -> Iterator[np.ndarray]:
@@ -66,11 +74,14 @@ def open_dicom(path: Path, files: list[Path]) -> Volume:
                         np.float32(frame.get("PixelValueTransformationSequence", keyword, default))
                         for keyword, default in (("RescaleSlope", 1), ("RescaleIntercept", 0))
                     )
-                    stored = grey_slice(file, _decoded(dataset, frame.index))
+                    stored = grey_slice(file, _decoded(file, dataset, frame.index))
                     yield stored.astype(np.float32) * slope + offset
 
     sources = list(dict.fromkeys(frame.file for frame in frames))
-    return Volume(shape, sources, slices, Spacing.stated(first.file.name, edges, ["mm"] * 3))
+    spacing = Spacing.stated(first.file.name, edges, ["mm"] * 3)
+    display = {first.header.get(k) for k in ("PhotometricInterpretation", "PresentationLUTShape")}
+    negative = bool(display & {"MONOCHROME1", "INVERSE"})
+    return Volume(shape, sources, slices, spacing, is_negative=negative)
 
 
 def _read(file: Path, stop_before_pixels: bool) -> Any:
@@ -82,19 +93,20 @@ def _read(file: Path, stop_before_pixels: bool) -> Any:
     return dataset
 
 
-def _decoded(dataset: Any, index: int) -> np.ndarray:
+def _decoded(file: Path, dataset: Any, index: int) -> np.ndarray:
     import imagecodecs
-    from pydicom import encaps, pixels, uid
+    from pydicom import encaps, pixels
 
-    # pydicom needs plug-ins for these.
-    decode = {
-        uid.JPEGLossless: imagecodecs.jpeg_decode,
-        uid.JPEGLosslessSV1: imagecodecs.jpeg_decode,
-        uid.JPEGLSLossless: imagecodecs.jpegls_decode,
-        uid.JPEGLSNearLossless: imagecodecs.jpegls_decode,
-    }.get(dataset.file_meta.TransferSyntaxUID)
-    if not decode:
-        return pixels.pixel_array(dataset, index=index)
+    syntax = dataset.file_meta.TransferSyntaxUID
+    codecs = {f"1.2.840.10008.1.2.4.{n}": name for name, ends in _CODECS.items() for n in ends}
+    if syntax not in codecs:
+        try:
+            return pixels.pixel_array(dataset, index=index)
+        except NotImplementedError:
+            raise InputError(
+                f"{file} is compressed as {syntax.name}, which is not read. Export it uncompressed."
+            ) from None
+    decode = getattr(imagecodecs, f"{codecs[syntax]}_decode")
     count = int(dataset.get("NumberOfFrames") or 1)
     plane = decode(encaps.get_frame(dataset.PixelData, index, number_of_frames=count))
     spare = 32 - dataset.BitsStored
@@ -132,30 +144,79 @@ def _series(path: Path, files: list[Path]) -> list[_Frame]:
     return long[0]
 
 
-def _in_order(path: Path, frames: list[_Frame]) -> tuple[list[_Frame], float | None]:
+def _in_order(
+    path: Path, frames: list[_Frame], stated_mm: list[float]
+) -> tuple[list[_Frame], float | None]:
     """The frames by position, and their step in mm; failing positions, by number."""
     places = [frame.get("PlanePositionSequence", "ImagePositionPatient") for frame in frames]
-    if placed := all(places) and np.ptp(np.array(places, float), axis=0).any():
-        axes = frames[0].get("PlaneOrientationSequence", "ImageOrientationPatient", np.eye(2, 3))
-        points = np.array(places, float)
-        along = points @ np.cross(*np.array(axes, float).reshape(2, 3))
-        run = np.linalg.norm(points[along.argmax()] - points[along.argmin()])
-        if np.ptp(along) <= run * np.sqrt(1 - _SHEAR**2):
-            raise InputError(
-                f"{path}: the slices are sheared, as by a tilted gantry. Export them corrected."
-            )
-    else:
-        along = np.array([_number(frame) + frame.index for frame in frames], float)
+    numbers = np.array([_number(frame) + frame.index for frame in frames], float)
+    if not (all(places) and np.ptp(points := np.array(places, float), axis=0).any()):
+        return _evenly_spaced(path, frames, numbers), None
+    axes = frames[0].get("PlaneOrientationSequence", "ImageOrientationPatient", np.eye(2, 3))
+    normal = np.cross(*np.array(axes, float).reshape(2, 3))
+    along = points @ normal
+    run = np.linalg.norm(points[along.argmax()] - points[along.argmin()])
+    if np.ptp(along) <= run * np.sqrt(1 - _SHEAR**2):
+        raise InputError(
+            f"{path}: the slices are sheared, as by a tilted gantry. Export them corrected."
+        )
+    ordered = np.sort(along)
+    step = float(np.diff(ordered).mean())
+    if _scatter(ordered) > _UNEVEN * step and (meant := _rounded_step(points, normal, stated_mm)):
+        if np.diff(ordered).all():
+            return [frames[n] for n in along.argsort()], meant
+        # Slices that were rounded to one position are told apart by their numbers.
+        rising = np.sign(numbers[along.argmax()] - numbers[along.argmin()])
+        if (np.diff(along[np.argsort(rising * numbers)]) >= 0).all():
+            return _evenly_spaced(path, frames, rising * numbers), meant
+    return _evenly_spaced(path, frames, along), step
+
+
+def _scatter(ordered: np.ndarray) -> float:
+    """The range of the positions' distances from the even series that fits them best."""
+    index = np.arange(len(ordered))
+    return float(np.ptp(ordered - np.polyfit(index, ordered, 1)[0] * index))
+
+
+def _rounded_step(points: np.ndarray, normal: np.ndarray, stated_mm: list[float]) -> float | None:
+    """The stated step that gives these positions, if they were written with too few decimals."""
+
+    def is_whole(values: Any) -> bool:
+        return bool(np.allclose(values, np.round(values), rtol=0, atol=1e-6))
+
+    moving = points[:, np.abs(normal).argmax()]
+    digit = next((10.0**-n for n in range(7) if is_whole(moving * 10**n)), 1e-7)
+    ordered, rounding = np.sort(points @ normal), digit * np.abs(normal).sum()
+    for step in stated_mm:
+        # A step of whole digits is not rounded; a gap in such a series is a missing slice.
+        if is_whole(step * np.abs(normal) / digit):
+            continue
+        length = step * (len(ordered) - 1)
+        # The stated step is rounded too, and the best line is not quite the true one.
+        if abs(np.ptp(ordered) - length) <= rounding + 0.005 * length:
+            return step if _scatter(ordered) <= 1.3 * rounding else None
+    return None
+
+
+def _evenly_spaced(path: Path, frames: list[_Frame], along: np.ndarray) -> list[_Frame]:
+    """Sort the frames, and refuse a series with a gap, an overlap or a step that changes."""
     order = np.argsort(along, kind="stable")
     frames, steps = [frames[n] for n in order], np.diff(along[order])
-    usual = np.median(steps)
-    for n in np.flatnonzero((steps == 0) | (abs(steps - usual) > _UNEVEN * usual))[:1]:
+    usual = float(np.median(steps))
+    odd = np.flatnonzero((steps == 0) | (abs(steps - usual) > _UNEVEN * usual))
+    if odd.size:
+        n = odd[0]
         fault = "slices are missing between" if steps[n] > usual else "two slices overlap in"
-        raise InputError(
-            f"{path}: {fault} {frames[n].file.name} and {frames[n + 1].file.name}. "
-            "Give one whole, evenly spaced series."
-        )
-    return frames, float(steps.mean()) if placed else None
+    elif _scatter(along[order]) > _UNEVEN * usual:
+        n = abs(np.cumsum(steps - steps.mean()))[:-1].argmax() + 1
+        before, after = 1e3 * steps[:n].mean(), 1e3 * steps[n:].mean()
+        fault = f"the slices' step changes from {before:.3g} to {after:.3g} µm at"
+    else:
+        return frames
+    raise InputError(
+        f"{path}: {fault} {frames[n].file.name} and {frames[n + 1].file.name}. "
+        "Give one whole, evenly spaced series."
+    )
 
 
 def _number(frame: _Frame) -> int:

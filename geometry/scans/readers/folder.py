@@ -16,7 +16,7 @@ from ...reading import reading
 from . import dicom
 from .foreign import foreign_format
 from .spacing import Spacing
-from .tiff import layout, page_palette, page_pixels, tiff_spacing
+from .tiff import is_white_zero, layout, page_palette, page_pixels, tiff_spacing
 from .volume import MIN_SIDE, Volume, describe, grey_slice, palette_use, stack_shape
 
 _LOSSLESS = {".tif": ".tif", ".tiff": ".tif", ".bmp": ".bmp", ".png": ".png"}
@@ -78,14 +78,16 @@ def _open_series(folder: Path, series: Series) -> Volume:
                 "All slices must have one size and type."
             )
 
-    spacings, palettes = zip(*(_notes(files[z]) for z in (0, len(files) // 2, -1)), strict=True)
-    shown, warnings = palette_use(palettes)
+    notes = [_notes(files[z]) for z in (0, len(files) // 2, -1)]
+    spacings, palettes, white_zeros = zip(*notes, strict=True)
+    shown, negative = palette_use(palettes)
 
     def slices(wanted: Sequence[int]) -> Iterator[np.ndarray]:
         return (_pixels(files[z], shown) for z in wanted)
 
     shape = stack_shape(folder, (len(files), *size))
-    return Volume(shape, files, slices, next(filter(None, spacings), None), warnings, step)
+    spacing = next(filter(None, spacings), None)
+    return Volume(shape, files, slices, spacing, (), step, negative or any(white_zeros))
 
 
 def _slice_series(folder: Path, files: list[Path]) -> Series:
@@ -129,15 +131,16 @@ def _header(file: Path) -> tuple[tuple[int, int], str]:
             return size, f"{describe(size)} pixels of {16 if image.mode[0] == 'I' else 8} bits"
 
 
-def _notes(file: Path) -> tuple[Spacing | None, np.ndarray | None]:
-    """A slice's calibration and palette."""
+def _notes(file: Path) -> tuple[Spacing | None, np.ndarray | None, bool]:
+    """A slice's calibration and palette, and whether it is tagged WhiteIsZero."""
     with reading(file):
         if _KINDS[file.suffix.lower()] == ".tif":
             with tifffile.TiffFile(file) as tiff:
-                return tiff_spacing(file, tiff), page_palette(tiff.pages.first)
+                page = tiff.pages.first
+                return tiff_spacing(file, tiff), page_palette(page), is_white_zero(page)
         with Image.open(file) as image:
             palette = np.reshape(image.getpalette() or [], (-1, 3)) if image.mode == "P" else None
-            return Spacing.printed(file.name, float(image.info.get("dpi", [0])[0])), palette
+            return Spacing.printed(file.name, float(image.info.get("dpi", [0])[0])), palette, False
 
 
 def _pixels(file: Path, shown: bool) -> np.ndarray:

@@ -33,12 +33,14 @@ def open_tiff(path: Path) -> Volume:
                 raise damaged(path, f"it ends within page {page.index + 1}")
         first, spacing = pages[0], tiff_spacing(path, tiff)
         count = _stated_slices(path, tiff) or len(pages)
-        shape = (count, first.imagelength, first.imagewidth)
-        shown, warnings = palette_use([page_palette(pages[n]) for n in (0, len(pages) // 2, -1)])
+        size = (first.imagelength, first.imagewidth)
+        shown, negative = palette_use([page_palette(pages[n]) for n in (0, len(pages) // 2, -1)])
+        negative |= is_white_zero(first)
         if len(pages) == 1 and first.is_final and first.samplesperpixel == 1:
             # ImageJ writes one directory for a stack over 4 GB.
             dtype = first.dtype.newbyteorder(tiff.byteorder)
-            return replace(block(path, shape, dtype, first.dataoffsets[0]), spacing=spacing)
+            volume = block(path, (count, *size), dtype, first.dataoffsets[0])
+            return replace(volume, spacing=spacing, is_negative=negative)
         if count > len(pages):
             raise damaged(path, f"{len(pages)} slices of {count}")
         indices = [page.index for page in pages]
@@ -48,12 +50,18 @@ def open_tiff(path: Path) -> Volume:
             for z in wanted:
                 yield page_pixels(path, tiff.pages[indices[z]], shown)
 
-    return Volume(stack_shape(path, (len(indices), *shape[1:])), [path], slices, spacing, warnings)
+    shape = stack_shape(path, (len(indices), *size))
+    return Volume(shape, [path], slices, spacing, is_negative=negative)
 
 
 def layout(page: Any) -> str:
     """Describe a page's size and number type."""
     return f"{describe((page.imagelength, page.imagewidth))} pixels of {page.dtype}"
+
+
+def is_white_zero(page: Any) -> bool:
+    """Whether a page is tagged WhiteIsZero, as ImageJ tags an image with an inverting LUT."""
+    return bool(page.keyframe.photometric == tifffile.PHOTOMETRIC.MINISWHITE)
 
 
 def page_palette(page: Any) -> np.ndarray | None:

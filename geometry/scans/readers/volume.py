@@ -28,6 +28,8 @@ class Volume:
     warnings: tuple[str, ...] = ()
     # 2 if the files are numbered 0, 2, 4, ...
     numbering_step: int = 1
+    # The file asks viewers to show higher values darker, so either end may be the solid.
+    is_negative: bool = False
 
 
 def stack_shape(path: Path, shape: Sequence[int]) -> tuple[int, ...]:
@@ -88,22 +90,17 @@ def grey_slice(path: Path, pixels: np.ndarray, tint: int = 0) -> np.ndarray:
     return pixels[..., 0]
 
 
-def palette_use(palettes: Sequence[np.ndarray | None]) -> tuple[bool, tuple[str, ...]]:
-    """Decide whether these slices' palette greys replace their stored values, with warnings.
+def palette_use(palettes: Sequence[np.ndarray | None]) -> tuple[bool, bool]:
+    """Decide whether these slices' palette greys replace their values, or else show a negative.
 
-    They do if a program has shuffled them to save space. Any other palette is only for display.
+    They replace them if a program has shuffled them to save space. Other palettes are for display.
     """
     greys = [p[:, 0].astype(int) for p in palettes if p is not None and not np.ptp(p, axis=1).any()]
     if len(greys) < len(palettes):
-        return False, ()
-    if any(not np.array_equal(grey, greys[0]) for grey in greys) or (np.diff(greys[0]) > 0).any():
-        return True, ()
-    if np.array_equal(greys[0], np.arange(256)[::-1]):
-        return False, ()
-    return False, (
-        "The palette shows the higher stored values darker; they were taken as solid. "
-        "If solid and pore are swapped in the slices, change the key invert.",
-    )
+        return False, False
+    differ = any(not np.array_equal(grey, greys[0]) for grey in greys)
+    replaced = differ or bool((np.diff(greys[0]) > 0).any())
+    return replaced, not replaced
 
 
 def describe(shape: Sequence[object]) -> str:
