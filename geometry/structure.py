@@ -55,6 +55,8 @@ class MeshInfo:
     staircase: bool = False
     # Where each element of a stack starts and ends along z; empty for a lone carrier.
     elements_m: list[list[float]] = field(default_factory=list)
+    # An endless duct is meshed as a short slice, `length_m` long. Its period holds this many.
+    slices: float = 1.0
 
     @classmethod
     def from_stored(cls, stored: dict[str, Any]) -> Self:

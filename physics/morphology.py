@@ -30,11 +30,29 @@ class Morphology:
     # A stack of channel elements; the fields above describe one of them.
     elements: int = 1
     gap_m: float = 0.0
+    # One period of an endless bed, which holds `elements` elements, each with the gap behind it.
+    periodic: bool = False
+
+    @property
+    def is_stack(self) -> bool:
+        """Whether channel elements follow each other: a counted number, or without end."""
+        return self.elements > 1 or (self.periodic and self.family == "channel")
 
     @property
     def bed_length_m(self) -> float:
-        """From the first element's front to the last one's back."""
-        return self.elements * self.length_m + (self.elements - 1) * self.gap_m
+        """From the first element's front to the last one's back, or the period of a bed."""
+        gaps = self.elements if self.periodic else self.elements - 1
+        return self.elements * self.length_m + gaps * self.gap_m
+
+    @property
+    def period_m(self) -> float | None:
+        """The length after which an endless bed repeats; None for a bed with ends."""
+        return self.bed_length_m if self.periodic else None
+
+    @property
+    def bed_porosity(self) -> float:
+        """Gas per volume, gaps included."""
+        return 1 - (1 - self.porosity) * self.elements * self.length_m / self.bed_length_m
 
     @property
     def bed_Sv_m2_m3(self) -> float:
@@ -59,12 +77,15 @@ class Morphology:
             "cell_mm": (self.cell_m, 1e3),
             "window_mm": (self.window_m, 1e3),
             "tortuosity": (self.tortuosity, 1),
+            "period_mm": (self.period_m, 1e3),
         }
-        if self.elements > 1:
+        if self.is_stack:
             scaled |= {
-                "elements": (self.elements, 1),
+                "elements": (None if self.periodic else self.elements, 1),
                 "gap_mm": (self.gap_m, 1e3),
-                "bed_length_mm": (self.bed_length_m, 1e3),
+                "bed_length_mm": (None if self.periodic else self.bed_length_m, 1e3),
+                "bed_porosity": (self.bed_porosity, 1),
+                "bed_Sv_m2_m3": (self.bed_Sv_m2_m3, 1),
             }
         known = {name: value * by for name, (value, by) in scaled.items() if value is not None}
         return known | self.details

@@ -2,27 +2,34 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...physics.digests import added_field
 from ...physics.errors import InputError
 from ...physics.morphology import Morphology
 from ..structure import MeshInfo
 from .cell import Cell
-from .layout import Layout, block_cells, lay_out
+from .layout import Layout, block_cells, lay_out, lay_out_slice
+from .period import Period
 from .stack import Stack
 
 if TYPE_CHECKING:
     from ..network import Network
+    from ..regions import Region
 
 # Default buffers, in cell widths (the root of the frontal area).
 _INLET_WIDTHS = 1.5
 _OUTLET_WIDTHS = 5.0
 # Each element of a stack adds to the wake, whose reversed flow then reaches further.
 _STACK_OUTLET_WIDTHS = 10.0
+# A duct is long from here on: about five hydraulic diameters, and just over the longest preset.
+_LONG_WIDTHS = 4.6
+# The meshed slice of an endless duct, in hydraulic diameters.
+_SLICE_DIAMETERS = 0.5
 # Straight edges stand in for the aerofoil, so the mesh's volumes and area are slightly off:
 # four times as far at level 0, whose edges are twice as long as those of level 1.
 _MESH_TOLERANCE = 0.01
@@ -37,6 +44,50 @@ class Channel:
     published_name: str | None = None
     notes: tuple[str, ...] = ()
     stack: Stack = field(default_factory=Stack)
+    # One period of an endless bed. `stack` then holds the elements of that period.
+    periodic: bool = added_field(False)
+    # Follows from the fields above. It is one itself since it changes the mesh, and so the key.
+    long_duct: bool = added_field(False)
+
+    def __post_init__(self) -> None:
+        one_wall = self.stack.count == 1 or self.stack.is_unbroken(self.cell)
+        long = self.stack.length_m(self.cell) > _LONG_WIDTHS * self._width_m
+        object.__setattr__(self, "long_duct", one_wall and long and not self.periodic)
+
+    def endless_bed(self) -> "Channel":
+        """Return one period of the endless bed that is built of this channel's elements.
+
+        An unbroken duct gets a short period, whatever its length.
+        """
+        cell = self.cell
+        if self.stack.is_unbroken(cell):
+            cell = replace(cell, length_m=_slice_m(cell))
+        return Channel(cell, notes=self.notes, stack=replace(self.stack, count=1), periodic=True)
+
+    def finite_bed(self, length_m: float) -> "Channel":
+        """Return a bed of whole elements about this long, or an unbroken duct just this long."""
+        cell, gap_m = self.cell, self.stack.gap_m
+        if self.stack.is_unbroken(cell):
+            return Channel(replace(cell, length_m=length_m), notes=self.notes)
+        count = round((length_m + gap_m) / (cell.length_m + gap_m))
+        stack = replace(self.stack, count=count) if count > 1 else Stack()
+        return Channel(cell, notes=self.notes, stack=stack)
+
+    def coated(self, thickness_m: float) -> "Channel":
+        """Return this channel with a washcoat on both faces of its walls, or raise InputError.
+
+        The elements keep their length. An aerofoil keeps its kind of profile, so the coat has its
+        full thickness where the passage is narrowest.
+        """
+        if not thickness_m:
+            return self
+        cell = replace(self.cell, thickness_m=self.cell.thickness_m + 2 * thickness_m)
+        coated = replace(self, cell=cell, published_name=None)
+        try:
+            coated.check()
+        except InputError as error:
+            raise InputError(f"with a washcoat of {1e6 * thickness_m:.4g} µm, {error}") from None
+        return coated.endless_bed() if self == self.endless_bed() else coated
 
     def check(self) -> None:
         closing = self.cell.closing_thickness_m
@@ -50,19 +101,22 @@ class Channel:
         return []
 
     def nominal_morphology(self) -> Morphology:
-        cell, (body, _) = self.cell, self.stack.bodies(self.cell)
+        cell, count = self.cell, self.stack.count
+        joints = count if self.periodic else count - 1
+        hidden = 2 * joints * self.stack.contact_share(cell) / (count * cell.length_m)
         return Morphology(
             family="channel",
             porosity=cell.porosity,
-            Sv_m2_m3=body.Sv_m2_m3,
+            Sv_m2_m3=cell.Sv_m2_m3 - hidden,
             length_m=cell.length_m,
             published_name=self.published_name,
             shape=cell.shape,
             wall=cell.wall,
             details={"side_mm": 1e3 * cell.side_m, "wall_thickness_mm": 1e3 * cell.thickness_m},
             warnings=list(self.notes),
-            elements=self.stack.count,
+            elements=count,
             gap_m=self.stack.gap_m,
+            periodic=self.periodic,
         )
 
     def estimate_cells(self, level: int) -> int:
@@ -83,15 +137,16 @@ class Channel:
         return self.nominal_morphology()
 
     def mesh(self, prepared: Path, level: int, folder: Path) -> MeshInfo:
-        # Planning a study should not pay for loading gmsh.
-        from ..regions import write_region
-        from .section import mesh_section
-        from .sector import sweep
+        from ..regions import write_faces, write_region
+        from .elements import as_faces
 
-        layout = self._layout(level)
-        regions = sweep(self.cell, layout, mesh_section(self.cell, layout), self.whole)
+        layout, regions = self._layout(level), self._regions(level)
         for name, region in regions.items():
-            write_region(region, name, folder)
+            if self.periodic:
+                mapping = region.renumbered(region.mapping_coordinates)
+                write_faces(as_faces(region, layout.period_m), mapping, name, folder)
+            else:
+                write_region(region, name, folder)
         return self._mesh_info(layout, regions["fluid"].cell_count)
 
     def networks(self, prepared: Path, level: int, contrast: float) -> Iterator["Network"]:
@@ -99,24 +154,62 @@ class Channel:
 
         return channel_networks(self.cell, self.stack.gap_m, level, contrast)
 
+    @property
+    def _width_m(self) -> float:
+        return math.sqrt(self.cell.frontal_area_m2)
+
+    @property
+    def _is_endless_duct(self) -> bool:
+        return self.periodic and self.stack.is_unbroken(self.cell)
+
     def _layout(self, level: int) -> Layout:
-        width = math.sqrt(self.cell.frontal_area_m2)
-        inlet = _INLET_WIDTHS * width
-        outlet = (_STACK_OUTLET_WIDTHS if self.stack.count > 1 else _OUTLET_WIDTHS) * width
-        return lay_out(self.cell, self.stack, self.inlet_m or inlet, self.outlet_m or outlet, level)
+        if self._is_endless_duct:
+            return lay_out_slice(self.cell, _slice_m(self.cell), level)
+        layout = self._stack_layout(level)
+        return self._period(layout).layout(layout) if self.periodic else layout
+
+    def _stack_layout(self, level: int) -> Layout:
+        """With buffers. An endless bed is cut from the middle one of three periods."""
+        stack = replace(self.stack, count=self.stack.count * (3 if self.periodic else 1))
+        outlet_widths = _STACK_OUTLET_WIDTHS if stack.count > 1 else _OUTLET_WIDTHS
+        inlet = self.inlet_m or _INLET_WIDTHS * self._width_m
+        outlet = self.outlet_m or outlet_widths * self._width_m
+        return lay_out(self.cell, stack, inlet, outlet, level, long_duct=self.long_duct)
+
+    def _period(self, layout: Layout) -> Period:
+        """It starts in the middle of a gap."""
+        count, length_m = self.stack.count, self.stack.count * self.stack.pitch_m(self.cell)
+        (_, back), (first, _) = layout.ends[count - 1 : count + 1]
+        middle = np.abs(layout.z_m[back : first + 1] - length_m + self.stack.gap_m / 2).argmin()
+        return Period(first, layout.ends[2 * count][0], first - back - int(middle), length_m)
+
+    def _regions(self, level: int) -> dict[str, "Region"]:
+        # Planning a study should not pay for loading gmsh.
+        from .section import Section, mesh_section, slice_section
+        from .sector import sweep
+
+        cell, layout = self.cell, self._layout(level)
+        if self._is_endless_duct:
+            return sweep(cell, layout, slice_section(cell, layout), self.whole)
+        stack = self._stack_layout(level)
+        section = mesh_section(cell, stack)
+        if self.periodic:
+            period = self._period(stack)
+            band = period.nodes(section.band) if cell.wall == "sharp" else section.band
+            section = Section(period.nodes(section.core), band)
+        return sweep(cell, layout, section, self.whole)
 
     def _mesh_info(self, layout: Layout, cells: int) -> MeshInfo:
-        cell, z = self.cell, layout.z_m
+        cell, z, bed = self.cell, layout.z_m, self.nominal_morphology()
         copies = 1 if self.whole else 2 * cell.sides
-        area = cell.frontal_area_m2 / copies
-        body, starts = self.stack.bodies(cell)
-        volume = area * body.length_m * len(starts)
-        solid_volume, wall_area = (1 - body.porosity) * volume, body.Sv_m2_m3 * volume
+        area, length = cell.frontal_area_m2 / copies, layout.period_m or bed.bed_length_m
+        solid_volume = (1 - bed.bed_porosity) * area * length
+        wall_area = bed.bed_Sv_m2_m3 * area * length
         return MeshInfo(
             cells=cells,
             copies=copies,
             frontal_area_m2=area,
-            length_m=self.stack.length_m(cell),
+            length_m=length,
             z_inlet_m=float(z[0]),
             z_outlet_m=float(z[-1]),
             inlet_cell_m=float(z[1] - z[0]),
@@ -127,15 +220,21 @@ class Channel:
             wetted_area_m2=wall_area,
             station_edges_m=self._station_edges(layout).tolist(),
             outline_m=cell.corners(cell.apothem_m).tolist(),
+            periodic_along=self.periodic,
             elements_m=z[np.array(layout.ends)].tolist() if self.stack.count > 1 else [],
+            slices=bed.bed_length_m / length,
         )
 
     def _station_edges(self, layout: Layout) -> np.ndarray:
         z, ends = layout.z_m, layout.ends
-        edges = np.unique([z[front : back + 1] for front, back in ends])
+        edges = np.unique(np.concatenate([z[front : back + 1] for front, back in ends]))
         if self.cell.wall == "naca":
             return edges
         # The bare end faces of a sharp wall are stations of their own.
         faces = z[1:-1][np.diff(layout.on_wall)]
         sliver = 0.1 * np.diff(edges).min()
         return np.sort([*np.setdiff1d(edges, faces), *(faces - sliver), *(faces + sliver)])
+
+
+def _slice_m(cell: Cell) -> float:
+    return _SLICE_DIAMETERS * (2 * cell.apothem_m - cell.thickness_m)

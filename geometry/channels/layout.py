@@ -26,6 +26,12 @@ _TRAILING_SIZE = 0.03
 _GROWTH_ON_WALL = 0.4
 _GROWTH_IN_BUFFERS = 0.36
 _FEWEST_WALL_CELLS = 14
+# In a long duct the gas nears the wall's state within a distance that may be any share of the
+# length. At this growth, a cell holds at most half a transfer unit up to the fifth.
+_GROWTH_IN_LONG_DUCTS = 0.1
+
+# A slice of a developed duct has equal layers, and no thin boundary layer.
+_SLICE_BLOCKS, _SLICE_FLUID_BLOCKS, _SLICE_STRETCH = 2, 4, 1.0
 
 
 def block_cells(level: int) -> int:
@@ -50,6 +56,8 @@ class Layout:
     # Fractions of the way from the axis to the wall, and from there to the wall's mid-plane.
     across_fluid: np.ndarray
     across_wall: np.ndarray
+    # From the first row to the last, if they are joined to each other.
+    period_m: float = 0.0
 
     @property
     def on_wall(self) -> np.ndarray:
@@ -59,9 +67,18 @@ class Layout:
 
 
 def lay_out(
-    cell: Cell, stack: Stack, inlet_m: float, outlet_m: float, level: int, end_size: float = 1
+    cell: Cell,
+    stack: Stack,
+    inlet_m: float,
+    outlet_m: float,
+    level: int,
+    end_size: float = 1,
+    long_duct: bool = False,
 ) -> Layout:
-    """Place the grid lines of one level; `end_size` scales the cells at each element's ends."""
+    """Place the grid lines of one level; `end_size` scales the cells at each element's ends.
+
+    The elements of a `long_duct` are graded as one wall, and more slowly.
+    """
     block = block_cells(level)
     leading, trailing = (
         end_size * size * cell.apothem_m for size in (_LEADING_SIZE, _TRAILING_SIZE)
@@ -74,6 +91,9 @@ def lay_out(
     along: list[float] = []
     ends = []
     for start, (before, behind) in zip(stack.starts_m(cell), surroundings, strict=True):
+        if long_duct:
+            rest = stack.starts_m(cell)[-1] - start
+            wall = _wall_nodes(cell, leading, trailing, block, _GROWTH_IN_LONG_DUCTS, start, rest)
         upstream = -_buffer_nodes(before, leading, block)[::-1]
         downstream = cell.length_m + _buffer_nodes(behind, trailing, block)
         nodes = np.concatenate([upstream[:-1], wall, downstream[1:]])
@@ -83,6 +103,14 @@ def lay_out(
         ends.append((last - len(wall) + 1, last))
     across = _across_fluid(cell, block, stack.count > 1), _across_wall(cell, block)
     return Layout(block, np.array(z), np.array(along), ends, *across)
+
+
+def lay_out_slice(cell: Cell, length_m: float, level: int) -> Layout:
+    """Place the grid lines of one level in a slice of an endless, unbroken duct."""
+    block = block_cells(level)
+    z = np.linspace(0, length_m, _SLICE_BLOCKS * block + 1)
+    across = _stretched(_SLICE_FLUID_BLOCKS * block, _SLICE_STRETCH), np.linspace(0, 1, block + 1)
+    return Layout(block, z, z, [(0, len(z) - 1)], *across, period_m=length_m)
 
 
 def _equidistribute(distance: np.ndarray, size: np.ndarray, block: int) -> np.ndarray:
@@ -99,15 +127,23 @@ def _buffer_nodes(length_m: float, first_size_m: float, block: int) -> np.ndarra
     return _equidistribute(distance, first_size_m + _GROWTH_IN_BUFFERS * distance, block)
 
 
-def _wall_nodes(cell: Cell, leading_m: float, trailing_m: float, block: int) -> np.ndarray:
+def _wall_nodes(
+    cell: Cell,
+    leading_m: float,
+    trailing_m: float,
+    block: int,
+    growth: float = _GROWTH_ON_WALL,
+    wall_before_m: float = 0,
+    wall_behind_m: float = 0,
+) -> np.ndarray:
     # Spacing goes by arc length, so that a blunt nose gets its share.
     root = (1 - np.cos(np.linspace(0, math.pi, 8001))) / 2
     z = cell.length_m * root**2
     arc = np.concatenate([[0], np.cumsum(np.hypot(np.diff(z), np.diff(cell.half_thickness_m(z))))])
     density = (
-        1 / (leading_m + _GROWTH_ON_WALL * arc)
-        + 1 / (trailing_m + 2 * _GROWTH_ON_WALL * (arc[-1] - arc))
-        + _FEWEST_WALL_CELLS / arc[-1]
+        1 / (leading_m + growth * (wall_before_m + arc))
+        + 1 / (trailing_m + 2 * _GROWTH_ON_WALL * (arc[-1] - arc + wall_behind_m))
+        + _FEWEST_WALL_CELLS / (wall_before_m + arc[-1] + wall_behind_m)
     )
     return cell.length_m * np.interp(_equidistribute(arc, 1 / density, block), arc, root) ** 2
 
@@ -119,8 +155,11 @@ def _stretch(cell: Cell) -> float:
 
 def _across_fluid(cell: Cell, block: int, stacked: bool = False) -> np.ndarray:
     blocks = _STACK_FLUID_BLOCKS if stacked else _FLUID_BLOCKS
-    stretch = _stretch(cell) * (_STACK_STRETCH if stacked else 1)
-    return np.tanh(stretch * np.linspace(0, 1, blocks * block + 1)) / math.tanh(stretch)
+    return _stretched(blocks * block, _stretch(cell) * (_STACK_STRETCH if stacked else 1))
+
+
+def _stretched(cells: int, stretch: float) -> np.ndarray:
+    return np.tanh(stretch * np.linspace(0, 1, cells + 1)) / math.tanh(stretch)
 
 
 def _across_wall(cell: Cell, block: int) -> np.ndarray:

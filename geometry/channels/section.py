@@ -71,6 +71,14 @@ def mesh_section(cell: Cell, layout: Layout) -> Section:
     return Section(core, surface[:, None] + across_wall[..., None] * (mid_plane - surface)[:, None])
 
 
+def slice_section(cell: Cell, layout: Layout) -> Section:
+    """Mesh the lengthwise section of an endless, unbroken duct, which is the same at every z."""
+    half = cell.thickness_m / 2
+    opening = cell.apothem_m - half
+    across = opening * layout.across_fluid, opening + half * layout.across_wall
+    return Section(*(np.stack(np.meshgrid(y, layout.z_m), axis=-1) for y in across))
+
+
 def _evenness(cell: Cell, layout: Layout) -> np.ndarray:
     """0 on the wall, rising to 1 where the grading across the channel has faded."""
     # Thin, long cells on a mirror plane would cost OpenFOAM hundreds of iterations.

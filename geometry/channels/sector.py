@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from ..regions import Elements, Region
 from .cell import Cell
-from .elements import boundary_faces, turned_outwards
+from .elements import boundary_faces, one_period_on, turned_outwards
 from .layout import Layout
 from .section import Section
 
@@ -143,10 +143,15 @@ def _patches(
         "outlet": [z - layout.z_m[-1]],
         "sides": [x, x - cell.corner_slope * y, *outer],
     }
+    on_planes = {name: np.abs(planes[name]) < _SAME * cell.apothem_m for name in planes}
+    if layout.period_m:
+        # Joined ends need not be flat.
+        onward = one_period_on(points, layout.period_m)
+        on_planes["inlet"] = onward[None] >= 0
+        on_planes["outlet"] = np.isin(range(len(points)), onward)[None]
     patches: dict[str, Elements] = {"inlet": {}, "outlet": {}, "wall": {}, "sides": {}}
     for kind, faces in boundary_faces(cells).items():
-        for name, distances in planes.items():
-            on_plane = np.abs(distances) < _SAME * cell.apothem_m
+        for name, on_plane in on_planes.items():
             on_patch = on_plane[:, faces].all(axis=2).any(axis=0)
             patches[name][kind], faces = faces[on_patch], faces[~on_patch]
         patches["wall"][kind] = faces

@@ -44,9 +44,8 @@ class WakeChannel(Channel):
     # Tells this structure's digest from that of a steady, whole channel.
     fine_wake: bool = True
 
-    @property
-    def periodic(self) -> bool:
-        return self.cell.sides % 2 == 0
+    def __post_init__(self) -> None:
+        """Keep the usual grading at any length: every cell is paid for at each time step."""
 
     def mesh(self, prepared: Path, level: int, folder: Path) -> MeshInfo:
         from .section import mesh_section
@@ -57,11 +56,12 @@ class WakeChannel(Channel):
         sector, whole = (sweep(self.cell, layout, section, w)["fluid"] for w in (False, True))
         sector_info = replace(self, whole=False)._mesh_info(layout, sector.cell_count)
         normals = _side_normals(self.cell.sides)
-        joined = normals if self.periodic else normals[:0]
+        repeats = self.cell.sides % 2 == 0
+        joined = normals if repeats else normals[:0]
         write_meshes(folder, whole, sector, sector_info, _images(self.cell.sides), joined)
         info = self._mesh_info(layout, whole.cell_count)
-        warnings = [*info.warnings, *([] if self.periodic else [_MIRRORED_SIDES])]
-        return replace(info, periodic_sides=self.periodic, warnings=warnings)
+        warnings = [*info.warnings, *([] if repeats else [_MIRRORED_SIDES])]
+        return replace(info, periodic_sides=repeats, warnings=warnings)
 
     def _layout(self, level: int) -> Layout:
         layout, width = super()._layout(level), wake_width_m(self.cell)

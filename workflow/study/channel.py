@@ -22,7 +22,7 @@ from ...geometry.channels.cell import (
     with_porosity,
 )
 from ...geometry.channels.channel import Channel
-from ...geometry.channels.presets import CAD_THICKNESS_M, CHANNEL_PRESETS
+from ...geometry.channels.presets import CAD_THICKNESS_M, CHANNEL_PRESETS, Monolith, monolith
 from ...geometry.channels.stack import Stack
 from ...geometry.channels.wake import WakeChannel
 from .base import AnyCase, Number, Positive, Section
@@ -58,7 +58,7 @@ class Domain(Section):
 
 
 class StackKeys(Section):
-    count: Annotated[int, Field(ge=1, le=100, strict=True)]
+    count: Annotated[int, Field(ge=1, le=100, strict=True)] | None = None
     gap_mm: Annotated[Number, Field(ge=0, le=10_000)] = 0
 
     @field_validator("gap_mm")
@@ -68,8 +68,10 @@ class StackKeys(Section):
             raise ValueError(f"give at least {_NARROWEST_GAP_MM:g}, or 0 for elements that touch")
         return gap_mm
 
-    def build(self) -> Stack:
-        return Stack(self.count, self.gap_mm / 1e3) if self.count > 1 else Stack()
+    def build(self, periodic: bool) -> Stack:
+        if periodic:
+            return Stack(1, self.gap_mm / 1e3)
+        return Stack(self.count, self.gap_mm / 1e3) if self.count and self.count > 1 else Stack()
 
 
 class ChannelKeys(Domain):
@@ -87,6 +89,7 @@ class ChannelKeys(Domain):
     porosity: Annotated[Number, Field(gt=0, lt=1)] | None = None
     thickest_at: Annotated[Number, Field(ge=0.1, le=0.7)] | None = None
     stack: StackKeys | None = None
+    periodic: bool | None = None
     transient: TransientSwitch = None
 
     @model_validator(mode="after")
@@ -97,29 +100,59 @@ class ChannelKeys(Domain):
             raise ValueError(f"{' and '.join(given)} both set the wall's thickness; give one")
         if self.side_mm and self.cpsi:
             raise ValueError("side_mm and cpsi both set the cell's size; give one")
-        if self.preset is None:
-            if self.as_printed:
-                raise ValueError("as_printed needs a preset; give porosity instead")
-            missing = [key for key in ("shape", "length_mm") if not getattr(self, key)]
-            missing += ["side_mm (or cpsi)"] * (not (self.side_mm or self.cpsi))
-            missing += ["wall_thickness_mm"] * (not given)
-            if missing:
-                raise ValueError(f"a channel needs {', '.join(missing)}")
+        if self.preset not in CHANNEL_PRESETS:
+            self._require_sizes(bool(given))
+        if self.stack and not self.stack.count and not self._is_periodic:
+            raise ValueError("a stack with `periodic: false` needs its count")
         for key in ("naca", "thickest_at"):
             if getattr(self, key) and self._cell().wall == "sharp":
                 raise ValueError(f"{key} describes an aerofoil, but the wall is sharp")
-        if self.transient and self.stack:
-            raise ValueError("transient follows the wake of a lone element; remove it or stack")
+        if self.transient and (self.stack or self._is_periodic):
+            raise ValueError(
+                "transient follows the wake of a lone element; remove it, or stack and periodic"
+            )
         self.build().check()
         porosity = self.build().cell.porosity
         if self.porosity and abs(porosity - self.porosity) > 1e-6:
             raise ValueError(f"no wall of this kind gives a porosity of {self.porosity:g}")
         return self
 
+    def _require_sizes(self, has_thickness: bool) -> None:
+        if self.as_printed:
+            raise ValueError(
+                "as_printed needs a preset of a printed carrier; give porosity instead"
+            )
+        if self._monolith and not (self._monolith.cpsi and self._monolith.wall_m):
+            raise ValueError(f"{self.preset} should be two numbers over zero, such as 400/6.5")
+        missing = []
+        if not self._monolith:
+            missing += ["shape"] * (not self.shape)
+            missing += ["side_mm (or cpsi)"] * (not (self.side_mm or self.cpsi))
+            missing += ["wall_thickness_mm"] * (not has_thickness)
+        # Only an endless, unbroken duct has no length of its own.
+        unbroken = self._stack().is_unbroken(self._cell()) and not self.thickness_ratio
+        missing += ["length_mm"] * (not self.length_mm and not (unbroken and self._is_periodic))
+        if missing:
+            raise ValueError(f"a channel needs {', '.join(missing)}")
+
+    @property
+    def _monolith(self) -> Monolith | None:
+        return monolith(self.preset or "")
+
+    @property
+    def _is_periodic(self) -> bool:
+        """Unless the key says otherwise, a bed is endless if nothing gives its length."""
+        if self.periodic is not None:
+            return self.periodic
+        return not self.stack.count if self.stack else bool(self._monolith and not self.length_mm)
+
+    def _stack(self) -> Stack:
+        return self.stack.build(self._is_periodic) if self.stack else Stack()
+
     def build(self) -> Channel:
         cell = self._cell()
         preset = CHANNEL_PRESETS.get(self.preset or "")
-        stack = self.stack.build() if self.stack else Stack()
+        stack = self._stack()
         unchanged = preset is not None and cell == self._preset_cell() and stack.count == 1
         notes: tuple[str, ...] = ()
         if preset and cell.wall == "sharp" and not self._own_thickness():
@@ -127,9 +160,13 @@ class ChannelKeys(Domain):
                 "Sindera (2024) does not state the thickness of sharp walls; this one gives the "
                 f"porosity of {preset.carrier.name}",
             )
+        whole = self.domain == "whole" or bool(self.transient)
+        if self._is_periodic:
+            bed = Channel(cell, notes=notes, stack=stack, periodic=True)
+            return replace(bed if self.length_mm or preset else bed.endless_bed(), whole=whole)
         return (WakeChannel if self.transient else Channel)(
             cell,
-            whole=self.domain == "whole" or bool(self.transient),
+            whole=whole,
             inlet_m=self.inlet_length_mm and 1e-3 * self.inlet_length_mm,
             outlet_m=self.outlet_length_mm and 1e-3 * self.outlet_length_mm,
             published_name=self.preset if unchanged and cell.wall == "naca" else None,
@@ -150,15 +187,19 @@ class ChannelKeys(Domain):
         return with_porosity(cell, carrier.porosity_printed) if self.as_printed else cell
 
     def _cell(self) -> Cell:
-        if self.preset:
+        cpsi = self.cpsi
+        if self.preset in CHANNEL_PRESETS:
             base, wall = self._preset_cell(), CHANNEL_PRESETS[self.preset].wall
+        elif self._monolith:
+            base, wall = Cell("square", 1, 1, "sharp", self._monolith.wall_m), "sharp"
+            cpsi = cpsi or (None if self.side_mm else self._monolith.cpsi)
         else:
             base, wall = Cell("square", 1, 1, "naca", 0), "naca"
         shape = self.shape or base.shape
         side_m = self.side_mm / 1e3 if self.side_mm else base.side_m
         cell = Cell(
             shape,
-            side_for_cpsi(shape, self.cpsi) if self.cpsi else side_m,
+            side_for_cpsi(shape, cpsi) if cpsi else side_m,
             self.length_mm / 1e3 if self.length_mm else base.length_m,
             "naca",
             base.thickness_m,
@@ -170,6 +211,6 @@ class ChannelKeys(Domain):
             return replace(cell, thickness_m=ratio * cell.length_m)
         if self.wall_thickness_mm:
             return replace(cell, thickness_m=self.wall_thickness_mm / 1e3)
-        if self.porosity or cell.wall == "sharp":
+        if self.porosity or (cell.wall == "sharp" and not self._monolith):
             return with_porosity(cell, self.porosity or aerofoil.porosity)
         return cell

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from ...geometry.channels.presets import CHANNEL_PRESETS
+from ...geometry.channels.presets import CHANNEL_PRESETS, monolith
 from ...geometry.structure import Structure
 from ...physics.errors import InputError
 from ...physics.files import read_json
@@ -326,6 +326,8 @@ def _with_preset(entry: dict[str, Any], within: str) -> dict[str, Any]:
         return re.sub(r"[\s_-]", "", name).lower()
 
     typed = str(entry.pop("preset"))
+    if monolith(typed):
+        return {"type": "channel", "preset": typed} | entry
     names = {plain(name): name for name in (*CHANNEL_PRESETS, *FOAM_PRESETS)}
     name = names.get(plain(typed))
     if name is None:
