@@ -36,7 +36,7 @@ def fit_table(
         results |= {quantity: positive_values(series, quantity) for quantity in NUSSELT_COLUMNS}
         for quantity, column in results.items():
             values = column.dropna()
-            if len(values) < _FEWEST_SPEEDS or morphologies[structure].elements > 1:
+            if len(values) < _FEWEST_SPEEDS or morphologies[structure].is_stack:
                 continue
             solve = fit_friction if quantity == "dp_Pa" else fit_heat
             try:

@@ -63,7 +63,7 @@ class Layout:
     def on_wall(self) -> np.ndarray:
         """For each layer of cells, whether it lies beside an element."""
         layers = np.arange(len(self.z_m) - 1)
-        return np.isin(layers, [range(*ends) for ends in self.ends])
+        return np.isin(layers, np.concatenate([range(*ends) for ends in self.ends]))
 
 
 def lay_out(

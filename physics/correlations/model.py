@@ -102,7 +102,7 @@ class Correlation:
 
     def _refusal(self, morphology: Morphology, fluid: Fluid, velocity_m_s: float) -> str | None:
         # No correlation knows the wakes that lie on the later elements of a stack.
-        if not self.suits(morphology) or morphology.elements > 1:
+        if not self.suits(morphology) or morphology.is_stack:
             return f"{self.name} does not suit this carrier; `applicable` lists which do."
         if not velocity_m_s > 0:
             return f"The speed must be positive, not {velocity_m_s}."

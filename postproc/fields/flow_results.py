@@ -28,7 +28,8 @@ def flow_results(
         "vortex_core_volume_mm3": core_volume_mm3(mesh, velocity, info, velocity_m_s),
         "separated_wall_percent": separated_wall_percent(mesh, zones.cells),
     }
-    tables = {"vortices": zones.table}
+    # The zones are named after a bed's ends, and an endless stack has none.
+    tables = {} if morphology.periodic and morphology.is_stack else {"vortices": zones.table}
     # Only a channel has sides, along whose lines its wall can be followed.
     if morphology.shape is not None:
         tables["separation"] = separation(mesh, velocity[:, 2], zones.cells, info)

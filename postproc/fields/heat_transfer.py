@@ -60,10 +60,11 @@ def extract_heat(
         alphas = profile.mean_alphas(element_borders(info))
         tables["elements"] = {number: (to_nusselt * alphas).tolist()}
         tables["elements"]["kc_m_s" if load.wall.rate_m_s else "alpha_W_m2K"] = alphas.tolist()
+    period_rise_K = _rise_over_period(rise_K, limit_K, info.slices)
     if load.wall.rate_m_s:
         row = {
             "Da": load.wall.rate_m_s * to_nusselt,
-            "conversion": -rise_K / inlet_K,
+            "conversion": -period_rise_K / inlet_K,
             "Sh": nusselt,
             "kc_m_s": profile.mean_alpha,
             "Sh_lumped": profile.lumped_alpha * to_nusselt,
@@ -78,8 +79,10 @@ def extract_heat(
             "alpha_W_m2K": profile.mean_alpha,
             "Sh_over_Sc13": sherwood(nusselt, load.fluid.prandtl, schmidt=1.0),
             "energy_error": error,
-            "outlet_temperature_K": last["outlet.T"],
-            "max_wall_temperature_K": inlet_K + float(wall.excess_K.max()),
+            "outlet_temperature_K": inlet_K + period_rise_K,
+            "max_wall_temperature_K": inlet_K
+            + float(wall.excess_K.max())
+            + (0 if limit_K else period_rise_K - rise_K),
         }
         if morphology.shape is not None:
             tables["perimeter_nu"] = _round_perimeter(wall, centres, profile, info, to_nusselt)
@@ -91,6 +94,13 @@ def extract_heat(
             f"so {number}(z) is undefined there and {number} has no mean"
         )
     return CaseResults(row, tables, note)
+
+
+def _rise_over_period(rise_K: float, limit_K: float | None, slices: float) -> float:
+    """In each slice of an endless duct, the gas gains one step, or one share of what is left."""
+    if not limit_K or slices == 1:
+        return rise_K * slices
+    return float(limit_K * (1 - (1 - rise_K / limit_K) ** slices))
 
 
 def _read_wall(

@@ -20,7 +20,7 @@ def extract_flow(
     row = {k: float(v) for k, v in pressure_drops(series, info, velocity_m_s, fluid).items()}
     row["mass_error"] = mass_error(last, info, velocity_m_s)
     if info.periodic_along:
-        return row | {"dp_per_length_Pa_m": row["dp_Pa"] / info.length_m}
+        return row | {"dp_per_length_Pa_m": row["dp_Pa"] / (info.length_m * info.slices)}
     flux = mesh.on_patch(Field(time_folder / "phi"), "outlet")
     row["outlet_backflow"] = float(np.abs(flux.clip(max=0)).sum() / abs(flux.sum()))
     if info.interior_m:

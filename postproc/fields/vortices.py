@@ -66,7 +66,7 @@ def stagnant_volume_mm3(
     limit = STAGNANT_SPEED * velocity_m_s
     on_faces = np.sqrt(sum(component**2 for component in _face_velocity(mesh, velocity)))
     parts = mesh.volumes_below_zero(np.linalg.norm(velocity, axis=1) - limit, on_faces - limit)
-    return _MM3 * info.copies * float(parts.sum())
+    return _MM3 * info.copies * info.slices * float(parts.sum())
 
 
 def core_volume_mm3(
@@ -79,7 +79,7 @@ def core_volume_mm3(
     shortfall = limit - q_criterion(mesh, velocity)
     # Q is zero on a wall without slip.
     parts = mesh.volumes_below_zero(shortfall, mesh.on_faces(shortfall, wall=limit))
-    return _MM3 * info.copies * float(parts.sum())
+    return _MM3 * info.copies * info.slices * float(parts.sum())
 
 
 def q_criterion(mesh: FiniteVolumes, velocity: np.ndarray) -> np.ndarray:

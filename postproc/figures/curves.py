@@ -174,7 +174,7 @@ class _References:
         if self._shape:
             self._draw_measurements(sheet, panel)
             # The correlations are those of a lone element.
-            if heating and self._shape.elements == 1:
+            if heating and not self._shape.is_stack:
                 self._draw_correlations(sheet, panel, heating)
 
     def _converted(self, panel: _Panel, speeds: Any, values: Any) -> tuple[Any, Any]:

@@ -98,6 +98,8 @@ class FlowField:
         wake = (z[self.gas["U"][:, 2] < 0].max(initial=length) - length) / self.width_mm
         behind = np.clip(wake + _AHEAD, _LEAST_BEHIND, _MOST_BEHIND) * self.width_mm
         first, last = z.min() + 2 * self._rim_mm, z.max() - 2 * self._rim_mm
+        if self.info.periodic_along:
+            return float(first), float(last)
         return float(max(first, -_AHEAD * self.width_mm)), float(min(last, length + behind))
 
     def planes(self) -> list[Plane]:

@@ -101,7 +101,8 @@ def flow_view(
 
 def wall_view(field: FlowField, name: str, label: str, title: str, status: str) -> Canvas:
     """Draw the wetted wall, coloured by a field. The near half of a channel is cut away."""
-    camera = _camera(field, 0, 1e3 * field.info.length_m)
+    start = 1e3 * field.info.z_inlet_m if field.info.periodic_along else 0
+    camera = _camera(field, start, start + 1e3 * field.info.length_m)
     wall = field.wall.triangulate()
     values, triangles = np.asarray(wall[name]), wall.regular_faces
     areas = np.asarray(wall.compute_cell_sizes(length=False, volume=False)["Area"])

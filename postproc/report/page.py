@@ -63,7 +63,7 @@ def _content(results: ResultFolder) -> dict[str, Any]:
         "findings": findings(results, ranking),
         "ranking": tables.ranking_table(ranking),
         "ranked_under": next(map(heating_words, ranked(ranking)["heating"]), ""),
-        "lone_channels": any(s and s.family == "channel" and s.elements == 1 for s in shapes),
+        "lone_channels": any(s and s.family == "channel" and not s.is_stack for s in shapes),
         "two_grid": any(row["verdict"] == "two_grid" for row in results.estimates.values()),
         "outside": sum(map(bool, marks)),
         "marks": write_marks(read_marks(*marks)),

@@ -86,7 +86,7 @@ class ResultFolder:
         table = self.table("conductivity").sort_values("level", kind="stable")
         table = table.drop_duplicates("structure", keep="last").sort_index()
         porosity = [
-            1 - (1 - shape.porosity) * shape.bed_Sv_m2_m3 / shape.Sv_m2_m3 if shape else math.nan
+            shape.bed_porosity if shape else math.nan
             for shape in map(self.morphology, table["structure"])
         ]
         return table.assign(porosity=porosity, outside_model="")

@@ -77,7 +77,10 @@ def flow_monitors(time: Path, mesh: FiniteVolumes, info: MeshInfo) -> Monitors:
     if info.periodic_along:
         force = (time / "uniform" / "drivingProperties").read_text()
         gradient = float(re.findall(r"^gradient\s+(\S+);", force, re.MULTILINE)[0])
-        return {"driving.p": gradient * info.length_m, "leak.phi": _greatest_leak(phi, mesh)}
+        return {
+            "driving.p": gradient * info.length_m * info.slices,
+            "leak.phi": _greatest_leak(phi, mesh),
+        }
     velocity = mesh.on_patch(Field(time / "U"), "outlet")
     return {
         "inlet.p": mesh.area_mean(Field(time / "p"), "inlet"),

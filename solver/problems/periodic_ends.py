@@ -88,6 +88,8 @@ def join_ends(ends: list[End], load: HeatLoad, info: MeshInfo) -> None:
         end.field[CELLS] = levels[end.labyrinths](end.field[CELLS])
         for own, other, onward in (("inlet", "outlet", step.back()), ("outlet", "inlet", step)):
             values, gradient = seen[other]
+            if not len(values):
+                continue  # A solid that lies between two gaps does not reach the ends.
             end.field[own, "refValue"] = level(onward(values))
             end.field[own, "refGradient"] = -level.factor * onward.factor * gradient
             end.field[own, "valueFraction"] = _value_share(end, own, load, info)
