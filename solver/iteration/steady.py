@@ -38,6 +38,8 @@ _PATIENCE = 300
 # Integral quantities can stand still while parts of a field move in opposite ways. So the
 # field may drift by no more than this many times the tolerance.
 _FIELD_DRIFT = 50
+# The most of a coupling's correction that is assumed to recur in the next one.
+_SLOWEST_COUPLING = 0.9
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,8 @@ class Problem:
     state: tuple[str, ...]
     main: tuple[str, ...]
     # Both change the time folder that the solver starts from again. The first is a part of the
-    # iteration, after every step; the second follows the extrapolation between two runs.
+    # iteration, after every step, and moves the fields by about `imbalance`, most of the way to
+    # the answer. The second follows the extrapolation between two runs.
     couple: Callable[[Path], None] | None = None
     correct: Callable[[Path], None] | None = None
     # Iterations from one written snapshot to the next, and the snapshots of a run.
@@ -232,6 +235,9 @@ def _advance(case: Path, problem: Problem, progress: _Progress, ranks: int) -> S
         progress.cpu_s += run_solver(problem.solver, case, ranks, begin).cpu_s
         for written in range(begin + problem.step, begin + each_run + 1, problem.step):
             _read_monitors(case / str(written), problem, progress)
+        if problem.couple and _coupled_error(problem, progress) <= problem.tolerance:
+            progress.planned = begin + each_run
+            break
     progress.iteration = progress.planned
 
     times = times if first else times[-problem.snapshots :]
@@ -272,7 +278,14 @@ def _judge(problem: Problem, progress: _Progress, times: list[Path]) -> SolveRep
     last = {name: values[-1] for name, values in progress.monitors.items()}
     window = len(times) // 2 + 1
     imbalance = problem.imbalance(last)
-    error = max(convergence.worst_error(quantities, window, step), imbalance)
+    if problem.couple:
+        error = _coupled_error(problem, progress)
+        settled = error <= problem.tolerance
+    else:
+        error = max(convergence.worst_error(quantities, window, step), imbalance)
+        drift = _field_change(times, problem.main) / step * convergence.horizon(iteration)
+        settled = error <= problem.tolerance and drift <= _FIELD_DRIFT * problem.tolerance
+        settled &= imbalance <= convergence.TOLERANCE
     outcome = SolveReport(
         "converged",
         iteration,
@@ -284,12 +297,10 @@ def _judge(problem: Problem, progress: _Progress, times: list[Path]) -> SolveRep
         {name: values.tolist() for name, values in quantities.items()},
         step,
     )
-    drift = _field_change(times, problem.main) / step * convergence.horizon(iteration)
-    settled = error <= problem.tolerance and drift <= _FIELD_DRIFT * problem.tolerance
     early = (
         problem.needs_extrapolation and iteration == problem.first_runs * problem.iterations_per_run
     )
-    if settled and imbalance <= convergence.TOLERANCE and not early:
+    if settled and not early:
         return outcome
 
     tried = iteration - progress.attempt_start
@@ -311,6 +322,16 @@ def _judge(problem: Problem, progress: _Progress, times: list[Path]) -> SolveRep
         note = f"still moving after {iteration} iterations, perhaps by {100 * error:.2g} %"
         return replace(outcome, status="not_converged", note=note)
     return None
+
+
+def _coupled_error(problem: Problem, progress: _Progress) -> float:
+    """The last step's change, or all the corrections to come if they shrink as the last one did."""
+    series = progress.series
+    if min(map(len, series.values())) < 2:
+        return np.inf
+    before, last = (problem.imbalance({n: s[i] for n, s in series.items()}) for i in (-2, -1))
+    change = max(abs(q[-1] - q[-2]) / abs(q[-1]) for q in problem.quantities(series).values())
+    return float(max(change, last / (1 - min(last / (before or 1), _SLOWEST_COUPLING))))
 
 
 def _wants_calmer_settings(

@@ -1,7 +1,7 @@
 """Heat, or a reacting species, carried by a frozen flow field."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from ..openfoam.convert import poly_mesh
 from ..openfoam.fields import CELLS, Field
 from ..openfoam.finite_volumes import FiniteVolumes, read_finite_volumes
 from .loads import HeatLoad
-from .periodic_ends import ENDS, End, join_ends, mismatch, open_field, open_mesh
+from .periodic_ends import ENDS, Estimate, Fields, Period, open_field, open_mesh
 from .solid_correction import solid_correction
 
 # Below this fraction of the inlet's difference, gas and wall count as equally warm.
@@ -57,7 +57,7 @@ def heat_problem(
         couple=case.join_ends if info.periodic_along else None,
         correct=case.correct_solid if conjugate and not info.periodic_along else None,
         step=4,
-        snapshots=12 if conjugate or info.periodic_along else 6,
+        snapshots=12 if conjugate and not info.periodic_along else 6,
         iteration_limit=2000 if conjugate else 900,
         first_attempt_limit=384 if conjugate and not info.cell_m else None,
         may_be_unsteady=False,
@@ -71,6 +71,8 @@ class _HeatCase:
     flow_time: Path
     load: HeatLoad
     start: Start | None
+    # The last correction of an endless medium, from its monitors to the joining of its ends.
+    estimates: dict[Path, Estimate] = field(default_factory=dict)
 
     @property
     def files(self) -> dict[str, str]:
@@ -92,8 +94,8 @@ class _HeatCase:
         return phi
 
     @cached_property
-    def labyrinths(self) -> np.ndarray:
-        return self.meshes["fluid"].pieces()
+    def period(self) -> Period:
+        return Period(self.meshes, self.phi, self.load, self.info)
 
     @property
     def true_area_share(self) -> float:
@@ -128,12 +130,13 @@ class _HeatCase:
         for region, name in self.files.items():
             link = open_mesh if self.info.periodic_along else link_mesh
             link(poly_mesh(self.mesh_folder, region), case / "constant" / Path(name).parent)
-            if self.start is not None:
+            if self.start is not None and not self.info.periodic_along:
                 self.start.carry((name,), region, self.mesh_folder, case / "0")
         self._write_flow((case / "0" / self.files["fluid"]).parent)
         self._write_exchanges(case / "0" / self.files["fluid"])
-        if self.info.periodic_along and self.start is not None:
-            self.join_ends(case / "0", from_cells=True)
+        if self.info.periodic_along:
+            self.estimates[case / "0"] = self.period.first_guess()
+            self.join_ends(case / "0")
 
     def _write_exchanges(self, path: Path) -> None:
         """Face by face, where a flux is a speed times a difference: the inlet, a reacting wall."""
@@ -166,7 +169,9 @@ class _HeatCase:
             flux = mesh.on_patch(self.phi, patch)
             monitors[f"{patch}.T"] = float(flux @ mesh.on_patch(field, patch) / flux.sum())
         if self.info.periodic_along:
-            monitors["ends.mismatch"] = mismatch(self._ends(time), self.load, self.info)
+            self.estimates.clear()
+            self.estimates[time] = self.period.corrected(self._fields(time))
+            monitors["ends.mismatch"] = self.estimates[time].distance
             entering = sum(mesh.areas(end) @ mesh.outward_gradient(field, end) for end in ENDS)
             monitors["ends.conducted"] = -self.load.fluid.conductivity_W_mK * float(entering)
         return monitors
@@ -191,25 +196,17 @@ class _HeatCase:
         energy = abs(risen_K / self.load.rise_K(self.info) - 1) if self.load.solid else 0.0
         return max(energy, last.get("ends.mismatch", 0.0))
 
-    def join_ends(self, time: Path, from_cells: bool = False) -> None:
-        ends = self._ends(time, from_cells)
-        join_ends(ends, self.load, self.info)
-        for end, name in zip(ends, self.files.values(), strict=True):
-            end.field.write(time / name)
+    def join_ends(self, time: Path) -> None:
+        fields = self._fields(time)
+        self.period.impose(self.estimates.pop(time), fields)
+        for region, name in self.files.items():
+            fields[region].write(time / name)
 
     def correct_solid(self, time: Path) -> None:
-        fields = {region: Field(time / name) for region, name in self.files.items()}
+        fields = self._fields(time)
         shift = solid_correction(self.meshes, fields, self.load, self.info)
         fields["solid"][CELLS] = fields["solid"][CELLS] + shift
         fields["solid"].write(time / self.files["solid"])
 
-    def _ends(self, time: Path, from_cells: bool = False) -> list[End]:
-        ends = []
-        for region, name in self.files.items():
-            mesh, field = self.meshes[region], Field(time / name)
-            for patch in ENDS if from_cells else ():
-                field[patch, "valueFraction"] = field[patch, "refValue"] = np.zeros(1)
-            outflow = mesh.on_patch(self.phi, "outlet") if region == "fluid" else None
-            labyrinths = np.zeros(len(mesh.volumes), int) if self.load.solid else self.labyrinths
-            ends.append(End(mesh, field, outflow, labyrinths))
-        return ends
+    def _fields(self, time: Path) -> Fields:
+        return {region: Field(time / name) for region, name in self.files.items()}

@@ -1,6 +1,7 @@
 """The slowest mode of a reacting duct, by linear finite elements on its symmetry sector."""
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import eigsh, spsolve
 
@@ -30,8 +31,11 @@ def decay_rate(sides, bore_m, mean_speed_m_s, diffusivity_m2_s, rate_m_s, rings=
     speed = np.zeros(len(points))
     speed[inner] = spsolve(stiffness[inner, inner], shares[inner])
     speed *= mean_speed_m_s / np.average(speed, weights=shares)
-    losses, decay = diffusivity_m2_s * stiffness + rate_m_s * on_wall, 0.0
-    for _ in range(4):
+    losses = diffusivity_m2_s * stiffness + rate_m_s * on_wall
+
+    def answered(decay):
+        """The σ of the linear problem in which one σ of σ²D is held at `decay`."""
         carried = speed[cells].mean(axis=1) + decay * diffusivity_m2_s
-        decay = eigsh(losses, 1, _assembled(cells, overlap * carried[:, None, None]), sigma=0)[0][0]
-    return decay
+        return eigsh(losses, 1, _assembled(cells, overlap * carried[:, None, None]), sigma=0)[0][0]
+
+    return brentq(lambda decay: answered(decay) - decay, 0, 1.01 * answered(0), rtol=1e-7)
