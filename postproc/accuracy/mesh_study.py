@@ -20,7 +20,7 @@ ITERATION_ERROR_OF = {
     "Nu_lumped": "Nu_iteration_error",
     "Nu_rig": "Nu_iteration_error",
     "Sh": "Sh_iteration_error",
-    "conversion": "Sh_iteration_error",
+    "transfer_units": "Sh_iteration_error",
 }
 # Of a body-fitted mesh's values at level 3, as a share.
 LEAST_SCATTER = 0.005
@@ -46,6 +46,7 @@ def mesh_study_table(cases: pd.DataFrame) -> pd.DataFrame:
         if not (_is_of_flow(quantity) and wall_condition(key[-1]).rate_m_s)
         if (row := _study(sorted(levels, key=lambda case: -case["level"]), quantity))
     ]
+    rows += [_of_conversion(row) for row in rows if row["quantity"] == "transfer_units"]
     table = frame("mesh_study", rows)
     # The heatings share one flow, so its pressure drop takes the widest of their two-grid bars.
     drops = table[(table["verdict"] == "two_grid") & table["quantity"].map(_is_of_flow)]
@@ -63,6 +64,25 @@ def mixed_releases(releases: Iterable[Any]) -> str:
         f"solved in part by each of OpenFOAM {' and '.join(found)}, so a difference between them "
         "may pass for mesh error; run with `-- --forceall` to use one"
     )
+
+
+def _of_conversion(row: _Row) -> _Row:
+    """Turn the row of the transfer units into that of 1 − exp(−N), whose bar is lopsided."""
+    units, share = row["value"], row["gci_percent"] / 100
+    value, low, high = (-math.expm1(-units * by) for by in (1, 1 - min(share, 1), 1 + share))
+    cut = "the bar stops at 1, and reaches down to conversion_low" * (value - low > 1 - value)
+    return row | {
+        "quantity": "conversion",
+        "value": value,
+        "conversion_low": low,
+        "conversion_high": high,
+        "gci_percent": 100 * min(value - low, 1 - value) / value if value else math.nan,
+        "note": "; ".join(filter(None, (row["note"], cut))),
+        **{
+            name: -math.expm1(-max(row[name], 0)) for name in ("extrapolated", "celik_extrapolated")
+        },
+        "celik_gci_percent": math.nan,
+    }
 
 
 def _is_of_flow(quantity: str) -> bool:

@@ -65,6 +65,7 @@ def extract_heat(
         row = {
             "Da": load.wall.rate_m_s * to_nusselt,
             "conversion": -period_rise_K / inlet_K,
+            "transfer_units": info.slices * np.log(inlet_K / max(last["outlet.T"], 1e-300)),
             "Sh": nusselt,
             "kc_m_s": profile.mean_alpha,
             "Sh_lumped": profile.lumped_alpha * to_nusselt,

@@ -54,14 +54,14 @@ _DECLARED = (
         "mesh_study",
         "structure velocity_m_s heating quantity",
         "value extrapolated order gci_percent verdict level cells celik_order celik_extrapolated "
-        "celik_gci_percent note",
+        "celik_gci_percent note conversion_low conversion_high",
         watched="verdict order extrapolated",
     ),
     Table(
         "mass_transfer",
         f"{_FLOW} rate_m_s",
         "status Da conversion Sh kc_m_s Sh_lumped Re Sc species_error Sh_iteration_error cells "
-        "cpu_s note outside_model log folder",
+        "cpu_s note outside_model log folder transfer_units",
         watched="status conversion Sh kc_m_s",
         lists_solves=True,
     ),

@@ -243,7 +243,9 @@ class Period:
         if load.wall.limit_K is not None:
             resistance = gas.depths("wall") / load.fluid.conductivity_W_mK
             if load.wall.rate_m_s:
-                resistance += gas.areas("wall").sum() / self.info.wetted_area_m2 / load.wall.rate_m_s
+                resistance += (
+                    gas.areas("wall").sum() / self.info.wetted_area_m2 / load.wall.rate_m_s
+                )
             np.add.at(sinks, self._behind("fluid", "wall"), gas.areas("wall") / resistance)
         volumes = np.concatenate([mesh.volumes for mesh in self.meshes.values()])
         widest_m2 = max(self.info.length_m**2, self.info.frontal_area_m2)

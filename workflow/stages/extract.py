@@ -56,7 +56,7 @@ class Extract(Job[CaseRecord]):
     speed: float
     wall: WallCondition
 
-    stage, revision, record_type = "extract", 2, CaseRecord
+    stage, revision, record_type = "extract", 3, CaseRecord
     cost = Cost(0.8, 10)
     nouns = "evaluation", "evaluations"
 

@@ -82,7 +82,8 @@ def _flow_violations(
         yield Mark.HIGH_RE.violated(limit=limit, number=round(number))
     diffusivity = study.load(speed, wall).fluid.thermal_diffusivity_m2_s
     peclet = number * fluid.kinematic_viscosity_m2_s / diffusivity
-    if not wall.is_flow_only and peclet < _LOWEST_PECLET:
+    # In an endless bed the bulk value is the mixing cup, which holds at any Péclet number.
+    if not (wall.is_flow_only or morphology.periodic) and peclet < _LOWEST_PECLET:
         group = "Re·Sc" if wall.rate_m_s else "Re·Pr"
         yield Mark.LOW_PE.violated(
             group=group, peclet=peclet, limit=_LOWEST_PECLET, number=wall.number
