@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,11 @@ from typing import TYPE_CHECKING, Any
 from ..physics.errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
+    from pyvista import UnstructuredGrid
+
+    from ..postproc.results.folder import ResultFolder
 
 
 class Results:
@@ -24,10 +29,40 @@ class Results:
     # With every default filled in.
     study: dict[str, Any]
     versions: dict[str, str]
+    _stored: ResultFolder
 
     if TYPE_CHECKING:
 
         def __getattr__(self, table: str) -> DataFrame: ...
+
+    def figure(self, name: str) -> Figure:
+        """Draw a chart as a new matplotlib figure. `name` is that of its file, as "ranking"."""
+        from ..postproc.figures.plots import named_figure
+
+        return named_figure(self._stored, name)
+
+    def fields(
+        self,
+        structure: str,
+        velocity_m_s: float | None = None,
+        region: str = "gas",
+        level: int | None = None,
+    ) -> UnstructuredGrid:
+        """Read the solved fields of the whole channel or sample, in SI units.
+
+        `region` is "gas" or "solid". The level is by default the finest, and the speed may be left
+        out if there is only one. Raises InputError if the folder has been pruned.
+        """
+        from .store.stored_fields import find_flows
+
+        flows = find_flows(self.folder, structure, velocity_m_s, level)
+        if len(flows) > 1:
+            speeds = ", ".join(f"{flow.velocity_m_s:g}" for flow in flows)
+            raise InputError(f"Give one of the speeds of {structure}: {speeds} m/s.")
+        grid = flows[0].read(region)
+        for doubt in flows[0].doubts:
+            warnings.warn(doubt, stacklevel=2)
+        return grid
 
     def __repr__(self) -> str:
         sizes = {name: len(it) for name, it in vars(self).items() if hasattr(it, "columns")}
@@ -48,6 +83,8 @@ def load(folder: str | os.PathLike[str]) -> Results:
     results.study, results.versions = stored.study, stored.versions
     # All at once, or a later run into the folder would mix its tables with these.
     vars(results).update({name: stored.table(name) for name in TABLES})
+    results._stored = stored
+    stored.morphologies  # noqa: B018  Likewise for the figures.
     return results
 
 

@@ -9,6 +9,7 @@ import typer
 from ..physics.errors import InputError
 from .commands.check import check
 from .commands.doctor import doctor
+from .commands.export import export
 from .commands.init import init
 from .commands.morphology import morphology
 from .commands.prune import prune
@@ -22,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, check, init, doctor, morphology, regress, reduce, prune):
+for command in (run, check, init, doctor, morphology, regress, reduce, export, prune):
     app.command()(command)
 
 

@@ -30,6 +30,8 @@ _LITERATURE_COLOURS = [
     *colormaps["tab20b"]([0, 4, 8, 12, 16, 3, 6, 11, 15]),
 ]
 _CURVE_POINTS = 20
+# Correlations may widen a panel to this factor beyond its results and measurements.
+_FARTHEST = 2
 _Panel = tuple[Axes, str, str]
 
 
@@ -204,16 +206,29 @@ class _References:
         speeds, values, names = (
             curves[k].to_numpy() for k in ("velocity_m_s", column, "reference")
         )
+        axes = panel[0]
+        least, most = axes.dataLim.intervaly
+        window = (least / _FARTHEST, most * _FARTHEST)
         for name in dict.fromkeys(names[np.isfinite(values)]):
             own = (names == name) & np.isfinite(values)
             style = self._style(name)
-            panel[0].plot(*self._converted(panel, speeds[own], values[own]), **style)
-            sheet.key(panel[0], name, **style)
+            x, y = self._converted(panel, speeds[own], values[own])
+            axes.plot(x, y, **style)
+            side = "above" if y.min() > window[1] else "below" if y.max() < window[0] else ""
+            if not side:
+                least, most = (
+                    min(least, max(y.min(), window[0])),
+                    max(most, min(y.max(), window[1])),
+                )
+            sheet.key(axes, f"{name}, {side} the plot" if side else name, **style)
             self._cited.update(
                 entry.source
                 for entry in self._suited
                 if entry.name == name and (entry.quantity == "dp_Pa") == (column == "dp_Pa")
             )
+        if 0 < least < most:
+            margin = (most / least) ** 0.05
+            axes.set_ylim(least / margin, most * margin)
 
     def _style(self, name: str) -> Style:
         if name in self._names:

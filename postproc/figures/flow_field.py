@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from ...geometry.structure import MeshInfo
 from ...solver.openfoam.fields import read_cells, read_patch
+from ..fields.whole_domain import mirror_images
 from .raster import fragments
 
 # The plane near the wall lies at this fraction of the narrowest opening.
@@ -60,7 +61,7 @@ class FlowField:
         self._on_wall = KDTree(self.gas.points, balanced_tree=False).query(self.wall.points)[1]
         self.outline_mm = 1e3 * np.array(info.outline_m)
         self.width_mm = 1e3 * math.sqrt(info.frontal_area_m2 * info.copies)
-        self.images = _images(info.copies)
+        self.images = mirror_images(info.copies)
         # The joined sides of a periodic mesh may be wavy. Within this of them, it has gaps.
         low = [*self.outline_mm.min(axis=0), 1e3 * info.z_inlet_m]
         high = [*self.outline_mm.max(axis=0), 1e3 * info.z_outlet_m]
@@ -197,18 +198,6 @@ def _read_mesh(time_folder: Path) -> tuple[Any, Any]:
     reader.enable_patch_array("patch/wall")
     blocks: Any = reader.read()
     return blocks["internalMesh"], blocks["boundary"]["wall"]
-
-
-def _images(copies: int) -> list[np.ndarray]:
-    """The matrices that turn and mirror a sector, which borders on x = 0, into the whole."""
-    if copies == 1:
-        return [np.eye(3)]
-    images = []
-    for angle in 4 * math.pi * np.arange(copies // 2) / copies:
-        cos, sin = math.cos(angle), math.sin(angle)
-        turn = np.array([[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]])
-        images += [turn, turn * [-1, 1, 1]]
-    return images
 
 
 def _filled(values: np.ndarray, part: pv.DataSet) -> np.ndarray:

@@ -1,8 +1,9 @@
 """Draw a result folder's plots, and list them in figures/plots.json."""
 
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from ...physics.conductivity import KIRSANOV_SLIP
+from ...physics.errors import InputError
 from ...physics.files import atomic, write_json
 from ..choice.ranking import featured, ranking_table, unswept
 from ..comparison.scores import MEASUREMENTS
@@ -44,17 +46,21 @@ class _Plot:
     name: str
     # Where the report shows it.
     section: str
-    figure: Figure | None
+    # Returns None if the tables hold nothing to draw.
+    draw: Callable[[], Figure | None]
     caption: str
     structure: str | None = None
     suffix: str = "svg"
-    # Of the correlations that it draws.
-    sources: list[str] = field(default_factory=list)
+    # Of the correlations that it draws; known once it is drawn.
+    sources: Collection[str] = ()
+
+    @property
+    def stem(self) -> str:
+        return f"{self.name}-{self.structure}" if self.structure else self.name
 
     @property
     def file(self) -> str:
-        stem = f"{self.name}-{self.structure}" if self.structure else self.name
-        return f"figures/{stem}.{self.suffix}"
+        return f"figures/{self.stem}.{self.suffix}"
 
 
 def draw_plots(folder: Path | str) -> list[Path]:
@@ -63,32 +69,54 @@ def draw_plots(folder: Path | str) -> list[Path]:
     # These go first, so that a failure below cannot leave old plots beside new tables.
     for earlier in results.listing("plots"):
         (results.folder / earlier["file"]).unlink(missing_ok=True)
-    ranking = ranking_table(results)
-    # A structure has the same colour and marker in every figure.
-    styles = series_styles(featured(results, ranking))
     entries = []
     try:
-        for plot in chain(
-            _choice_plots(results, ranking, styles),
-            _flow_plots(results, styles),
-            _reaction_plots(results, styles),
-            _conductivity_plots(results, styles),
-            _scan_plots(results),
-            _reactor_plots(results, styles),
-        ):
-            if plot.figure is not None:
-                _save(plot.figure, results.folder / plot.file)
-                fields = ("file", "section", "structure", "caption", "sources")
-                entries.append({name: getattr(plot, name) for name in fields})
+        for plot in _plots(results):
+            if (figure := plot.draw()) is not None:
+                _save(figure, results.folder / plot.file)
+                fields = ("file", "section", "structure", "caption")
+                entry = {name: getattr(plot, name) for name in fields}
+                entries.append(entry | {"sources": sorted(plot.sources)})
     finally:
         write_json(results.folder / "figures" / "plots.json", {"format": FORMAT, "plots": entries})
     return [results.folder / entry["file"] for entry in entries]
 
 
+def named_figure(results: ResultFolder, name: str) -> Figure:
+    """Draw the plot whose file in figures/ has this name, without its suffix."""
+    plots = list(_plots(results))
+    for plot in plots:
+        if plot.stem == name and (figure := plot.draw()) is not None:
+            return figure
+    listed = {entry["file"] for entry in results.listing("plots")}
+    known = [plot.stem for plot in plots if plot.file in listed or (not listed and plot.draw())]
+    raise InputError(
+        f"These results have no figure {name!r}; they have {', '.join(known) or 'none'}."
+    )
+
+
+def _plots(results: ResultFolder) -> Iterator[_Plot]:
+    ranking = ranking_table(results)
+    # A structure has the same colour and marker in every figure.
+    styles = series_styles(featured(results, ranking))
+    return chain(
+        _choice_plots(results, ranking, styles),
+        _flow_plots(results, styles),
+        _reaction_plots(results, styles),
+        _conductivity_plots(results, styles),
+        _scan_plots(results),
+        _reactor_plots(results, styles),
+    )
+
+
 def _save(figure: Figure, path: Path) -> None:
-    with atomic(path) as partial, rc_context(_SVG), warnings.catch_warnings():
+    with atomic(path) as scratch, rc_context(_SVG), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        figure.savefig(partial, dpi=200, metadata={"Date": None})
+        if engine := figure.get_layout_engine():
+            # Left to `savefig`, the layout would cost a second drawing.
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(scratch, dpi=200, metadata={"Date": None})
 
 
 def _choice_plots(
@@ -98,12 +126,14 @@ def _choice_plots(
         "Heat transfer per volume against pressure drop per length, with bars of the mesh error. "
         "A carrier is on the front if no other at that speed is better in both."
     )
-    yield _Plot("ranking", "answer", ranking_figure(ranking, styles), caption)
+    yield _Plot("ranking", "answer", partial(ranking_figure, ranking, styles), caption)
     others = unswept(results)
     beside = {name: styles[name] for name in others} if len(others) <= 3 else {}
     for family, members in results.sweeps.items():
         caption = f"The sweep {family}; each line holds its other keys fixed. {_BARS}"
-        yield _Plot(f"sweep-{family}", "sweeps", sweep_figure(ranking, members, beside), caption)
+        yield _Plot(
+            f"sweep-{family}", "sweeps", partial(sweep_figure, ranking, members, beside), caption
+        )
 
 
 def _flow_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
@@ -114,9 +144,9 @@ def _flow_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Pl
         _drawable(results, name) for name in ("local_nu", "perimeter_nu", "convergence")
     )
     caption = f"The carriers on their finest meshes. {_BARS}"
-    yield _Plot("overview", "results", overview_figure(results, styles), caption)
+    yield _Plot("overview", "results", partial(overview_figure, results, styles), caption)
     caption = "The local Nusselt number along each carrier."
-    yield _Plot("profiles", "local", overlaid_figure(local, styles), caption)
+    yield _Plot("profiles", "local", partial(overlaid_figure, local, styles), caption)
     yield from _parity_plots(results.table("comparison_points"), styles)
 
     structures = cases["structure"].unique()
@@ -128,40 +158,42 @@ def _flow_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Pl
         yield _Plot(
             "curves",
             "results" if len(structures) == 1 else "comparison",
-            structure_figure(results, name, cited),
+            partial(structure_figure, results, name, cited),
             f"{name} on its finest meshes, beside any correlations that apply. These are compared "
             f"as Δp and α at equal speed, and drawn on its own ε and dₕ. {_BARS}{absent}",
             name,
-            sources=sorted(cited),
+            sources=cited,
         )
         round_it = "" if own[2].empty else ", and round the perimeter"
         caption = f"{name}: the local Nusselt number along the carrier{round_it}."
-        yield _Plot("local", "local", local_figure(own[1], own[2]), caption, name)
+        yield _Plot("local", "local", partial(local_figure, own[1], own[2]), caption, name)
         caption = f"{name}: results against the size of the cells."
-        yield _Plot("mesh", "mesh", mesh_figure(own[0], results.estimates), caption + absent, name)
+        yield _Plot(
+            "mesh", "mesh", partial(mesh_figure, own[0], results.estimates), caption + absent, name
+        )
         caption = f"{name}: convergence of the iterations on the finest meshes."
-        yield _Plot("convergence", "mesh", history_figure(own[3]), caption, name)
+        yield _Plot("convergence", "mesh", partial(history_figure, own[3]), caption, name)
 
 
 def _reaction_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
     solved = results.reactions[results.reactions["status"] != "failed"]
     if len(solved):
-        caption = f"A first-order reaction at the wall of each carrier. {_BARS}"
-        yield _Plot("reaction", "reaction", reaction_figure(results, styles), caption)
+        caption = f"Mass transfer to each carrier's wall, per volume of bed and per area. {_BARS}"
+        yield _Plot("reaction", "reaction", partial(reaction_figure, results, styles), caption)
         local = _drawable(results, "local_sh")
         for name, rows in solved.groupby("structure", sort=False):
-            figure = own_reaction_figure(results, rows, local[local["structure"] == name])
+            draw = partial(own_reaction_figure, results, rows, local[local["structure"] == name])
             caption = f"{name}: from kinetic control at low Da to diffusion control at high Da."
-            yield _Plot("reaction", "reaction", figure, caption, str(name))
+            yield _Plot("reaction", "reaction", draw, caption, str(name))
     for name, rows in _drawable(results, "elements").groupby("structure", sort=False):
         caption = f"{name}: each element of the stack against the first."
-        yield _Plot("elements", "elements", elements_figure(rows), caption, str(name))
+        yield _Plot("elements", "elements", partial(elements_figure, rows), caption, str(name))
 
 
 def _conductivity_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
-    figure = conductivity_figure(results, styles)
+    draw = partial(conductivity_figure, results, styles)
     caption = f"The two models are for foams of thin struts only. {KIRSANOV_SLIP}"
-    yield _Plot("conductivity", "conductivity", figure, caption, sources=SOURCES)
+    yield _Plot("conductivity", "conductivity", draw, caption, sources=SOURCES)
 
 
 def _drawable(results: ResultFolder, name: str) -> pd.DataFrame:
@@ -180,33 +212,42 @@ def _drawable(results: ResultFolder, name: str) -> pd.DataFrame:
 def _parity_plots(points: pd.DataFrame, styles: dict[str, Style]) -> Iterator[_Plot]:
     if not (measured := points[points["reference"] == MEASUREMENTS]).empty:
         caption = "Converged results, interpolated to the measured speeds, against measurements."
-        yield _Plot("parity", "comparison", parity_figure(measured, "measured", styles), caption)
+        yield _Plot(
+            "parity", "comparison", partial(parity_figure, measured, "measured", styles), caption
+        )
     elif not (fitted := points[points["kind"] == "experiment fit"]).empty:
         caption = (
             "Converged results against the published fits to experiments. The horizontal axis "
             "holds values of a correlation, not measured points."
         )
-        yield _Plot("parity", "comparison", parity_figure(fitted, "published fit", styles), caption)
+        yield _Plot(
+            "parity", "comparison", partial(parity_figure, fitted, "published fit", styles), caption
+        )
 
 
 def _scan_plots(results: ResultFolder) -> Iterator[_Plot]:
     for name in results.table("morphology")["structure"]:
         prepared = results.folder / "structures" / name
         caption = f"{name}: central sections of the image, with the solid as it was segmented."
-        yield _Plot("slices", "scan", scan.slices_figure(prepared), caption, name, "png")
+        yield _Plot("slices", "scan", partial(scan.slices_figure, prepared), caption, name, "png")
         caption = f"{name}: size distributions; the dotted line is the mean."
-        yield _Plot("sizes", "scan", scan.sizes_figure(prepared), caption, name)
+        yield _Plot("sizes", "scan", partial(scan.sizes_figure, prepared), caption, name)
         caption = f"{name}: porosity and Sv of ever larger boxes. A large sample settles early."
-        yield _Plot("sample", "scan", scan.sample_size_figure(prepared), caption, name)
+        yield _Plot("sample", "scan", partial(scan.sample_size_figure, prepared), caption, name)
 
 
 def _reactor_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
     table, profiles = results.table("reactor"), results.table("reactor_profiles")
     if not table.empty:
         caption = "Transfer against pressure drop; each line runs through the speeds."
-        yield _Plot("reactor-transfer", "reactor", reactor.transfer_figure(table, styles), caption)
+        yield _Plot(
+            "reactor-transfer", "reactor", partial(reactor.transfer_figure, table, styles), caption
+        )
     if not profiles.empty:
         caption = "Along the reactor, up to the target conversion."
         yield _Plot(
-            "reactor-profiles", "reactor", reactor.profile_figure(table, profiles, styles), caption
+            "reactor-profiles",
+            "reactor",
+            partial(reactor.profile_figure, table, profiles, styles),
+            caption,
         )

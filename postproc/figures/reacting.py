@@ -18,16 +18,21 @@ _RATE = "rate constant, k (m/s)"
 
 
 def reaction_figure(results: ResultFolder, styles: dict[str, Style]) -> Figure | None:
-    """Plot every named structure near one speed, from kinetic to diffusion control."""
+    """Plot the mass transfer of every named structure near one speed, against the rate constant.
+
+    Conversion is left out, since it grows with a sample's length.
+    """
     rows = results.reactions[results.reactions["structure"].isin(styles)]
     if rows["structure"].nunique() < 2:
         return None
+    surfaces = {name: shape.bed_Sv_m2_m3 for name, shape in results.morphologies.items()}
+    rows = rows.assign(kc_Sv_1_s=rows["kc_m_s"] * rows["structure"].map(surfaces))
     sheet, usual, series = Sheet(), usual_speed(rows), []
     for name, own in rows.groupby("structure", sort=False):
         speed = min(own["velocity_m_s"], key=lambda w: abs(np.log(w / usual)))
         label = str(name) if speed == usual else f"{name}, {speed:.3g} m/s"
         series.append((label, own[own["velocity_m_s"] == speed], styles[str(name)]))
-    for column, words in (("conversion", "conversion, X"), ("kc_m_s", "kc (m/s)")):
+    for column, words in (("kc_Sv_1_s", "kc·Sv (1/s)"), ("kc_m_s", "kc (m/s)")):
         if rows[column].notna().any():
             axes = sheet.panel(_RATE, words, f"{usual:.3g} m/s", "xy")
             _draw(sheet, axes, results, series, "rate_m_s", column)
@@ -92,7 +97,7 @@ def _draw(
 ) -> None:
     for label, unsorted, style in series:
         rows = unsorted.dropna(subset=y).sort_values(x)
-        quantity = "Sh" if y == "kc_m_s" else y
+        quantity = "Sh" if y.startswith("kc_") else y
         errors = [results.gci_percent(row, quantity) for row in rows.to_dict("records")]
         sheet.points(axes, rows[x], rows[y], np.array(errors, float), standings(rows), **style)
         sheet.key(axes, label, **style)

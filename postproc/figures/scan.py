@@ -31,12 +31,12 @@ def slices_figure(prepared: Path) -> Figure | None:
     low, high = np.percentile(
         np.hstack([stored[f"grey_{n}"].ravel() for n in range(3)]), [0.1, 99.9]
     )
-    figure = Figure(figsize=(7.2, 2.95))
+    figure = Figure(figsize=(7.2, 2.95), layout="constrained")
     keys: dict[str, Any] = {"Surface of the solid": Line2D([], [], color=_OUTLINE)}
     views = (("x", "y", "(a) Across the flow"), ("x", "z", "(b) Along"), ("y", "z", "(c) Along"))
     for n, (across, up, title) in enumerate(views):
         grey, before, solid = (stored[f"{name}_{n}"] for name in ("grey", "thresholded", "solid"))
-        axes = figure.add_axes((0.075 + n / 3, 0.25, 0.25, 0.66))
+        axes = figure.add_subplot(1, 3, n + 1)
         rows, columns = grey.shape
         extent = (0, columns * voxel_mm, 0, rows * voxel_mm)
         placed: dict[str, Any] = {"extent": extent, "origin": "lower"}
@@ -56,7 +56,9 @@ def slices_figure(prepared: Path) -> Figure | None:
         axes.set_ylabel(f"{up} (mm)", fontsize=9, labelpad=2)
         axes.tick_params(labelsize=8, length=3, pad=2)
         axes.locator_params(nbins=4)
-    figure.legend(keys.values(), keys, loc="lower center", ncols=3, fontsize=8, frameon=False)
+    figure.legend(
+        keys.values(), keys, loc="outside lower center", ncols=3, fontsize=8, frameon=False
+    )
     return figure
 
 

@@ -1,25 +1,24 @@
-"""A figure of several panels, each with its legend under it, laid out by arithmetic.
+"""A matplotlib figure of several panels, with the colours and marks that all charts share."""
 
-Matplotlib's layout engines, ticks and legends would take most of the drawing time, so plain lines
-and texts stand in for them.
-"""
-
-import math
 import textwrap
-from collections.abc import Iterable, Sequence
-from itertools import cycle, groupby
+from collections.abc import Callable, Iterable, Sequence
+from itertools import cycle
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import getp
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
-from matplotlib.transforms import Affine2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
 from ..results.labels import OUTSIDE, STATUSES
-from .ticks import tick_label, ticks_between
+from .ticks import tick_label
 
 Style = dict[str, Any]
 
@@ -34,8 +33,10 @@ CROSS: Style = {"color": "#B00020", "marker": "x", "ms": 8, "mew": 1.3, "ls": "n
 _BOX: Style = {"color": "#B35C00", "marker": "s", "ms": 8, "mew": 0.9, "mfc": "none", "ls": "none"}
 
 # Inches. The width is that of a journal's two columns.
-_WIDTH, _LEFT, _RIGHT, _ABOVE, _BELOW, _TICK = 7.2, 0.65, 0.15, 0.27, 0.46, 0.04
-_LEGEND_ROW, _HANDLE, _LETTER = 0.165, 0.3, 0.066
+_WIDTH = 7.2
+# Inches beside and below a panel for its labels, and for a legend's row, symbol and letter.
+_BESIDE, _BELOW, _LEGEND_ROW, _HANDLE, _LETTER = 0.8, 0.73, 0.165, 0.45, 0.066
+_LEGEND: Style = {"fontsize": 8, "frameon": False, "columnspacing": 1, "borderpad": 0}
 
 
 def series_styles(names: Iterable[Any]) -> dict[Any, Style]:
@@ -52,38 +53,51 @@ def ordered_colours(values: Iterable[float], palette: str = "viridis") -> dict[f
 
 
 class Sheet:
-    """Take panels with `panel`, then call `finish` for the figure. Sizes are in inches."""
+    """Builds a figure panel by panel: call `panel` for each, then `finish`. Sizes are in inches."""
 
     def __init__(self, columns: int = 2, height: float | None = 2.0, width: float = _WIDTH) -> None:
         """With no `height`, the panels are square."""
-        self._figure = Figure()
+        self._figure = Figure(layout="constrained")
         self._columns, self._height, self._width = columns, height, width
-        self._labels: dict[Axes, tuple[str, str, str]] = {}
         self._keys: dict[Axes, dict[str, Style]] = {}
         self._marks: dict[Axes, dict[str, Style]] = {}
-        self._counting: set[Axes] = set()
 
     def panel(self, x: str, y: str, title: str = "", log: Literal["", "x", "y", "xy"] = "") -> Axes:
-        axes = self._figure.add_axes((0, 0, 1, 1))
-        axes.set_axis_off()
+        """Add a panel with these axis labels and title; `log` names its logarithmic axes."""
+        axes = self._figure.add_subplot()
+        axes.set_xlabel(x, fontsize=9, parse_math=False)
+        axes.set_ylabel(y, fontsize=9, parse_math=False)
+        axes.set_title(title, fontsize=9, parse_math=False, x=0, y=1, ha="left")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=8, length=3, pad=2)
         if "x" in log:
             axes.set_xscale("log", nonpositive="mask")
         if "y" in log:
             axes.set_yscale("log", nonpositive="mask")
-        self._labels[axes], self._keys[axes], self._marks[axes] = (x, y, title), {}, {}
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        self._keys[axes], self._marks[axes] = {}, {}
         return axes
 
     def key(self, axes: Axes, label: str, **style: Any) -> None:
-        """Name a series in a panel's legend."""
-        self._keys[axes].setdefault(label, style)
+        """Name a series in a panel's legend, after drawing it."""
+        if label not in self._keys[axes]:
+            self._keys[axes][label] = style
+            # The line gets the label too, for a user who restyles it and calls `legend`.
+            looks = {name: style[name] for name in ("color", "marker") if name in style}
+            for line in axes.lines:
+                same = all(np.array_equal(getp(line, name), it) for name, it in looks.items())
+                if same and str(line.get_label()).startswith("_child"):
+                    line.set_label(label)
+                    break
 
     def mark(self, axes: Axes, label: str, **style: Any) -> None:
         """Explain a symbol in a panel's legend, after the series."""
         self._marks[axes].setdefault(label, style)
 
     def count_along(self, axes: Axes) -> None:
-        """The panel's x is a count, and has ticks at whole numbers only."""
-        self._counting.add(axes)
+        """Give a panel whose x is a count ticks at whole numbers only."""
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
     def cross_out(self, axes: Axes, x: ArrayLike, y: ArrayLike, standing: Sequence[str]) -> None:
         """Mark the points that did not converge, and those outside the model."""
@@ -99,7 +113,7 @@ class Sheet:
                 self.mark(axes, label, **style)
 
     def curve(self, axes: Axes, x: ArrayLike, y: ArrayLike, standing: str, **style: Any) -> None:
-        """A line, with marks along it unless its case is a plain result."""
+        """Draw a line, with marks along it unless its case is a plain result."""
         xs, ys = np.asarray(x), np.asarray(y)
         axes.plot(xs, ys, **({"lw": 1.2} | style))
         some = np.unique(np.linspace(0, len(xs) - 1, 7).astype(int))
@@ -114,7 +128,7 @@ class Sheet:
         standing: Sequence[str],
         **style: Any,
     ) -> None:
-        """A filled marker has an error bar; an open one has no estimate of its mesh error."""
+        """Draw results: filled markers with error bars, or open ones if the error is unknown."""
         xs, ys, errors = (np.asarray(each, dtype=float) for each in (x, y, error_percent))
         style, bounded = {"lw": 1.3, "ms": 4, "zorder": 3} | style, np.isfinite(errors)
         axes.plot(xs, ys, **style, mfc=style["color"] if bounded.all() else "white")
@@ -126,100 +140,92 @@ class Sheet:
         self.cross_out(axes, xs, ys, standing)
 
     def finish(self) -> Figure | None:
-        """The figure, or None if it has no panel."""
-        panels = list(self._labels)
+        """Arrange the panels and add the legends. Returns None if there is no panel."""
+        panels, figure = list(self._keys), self._figure
         if not panels:
             return None
         columns = min(self._columns, len(panels))
+        grid = figure.add_gridspec(-(-len(panels) // columns), columns)
+        for number, axes in enumerate(panels):
+            axes.set_subplotspec(grid[number])
+            if len(panels) > 1:
+                axes.title.set_text(f"({chr(ord('a') + number)}) {axes.get_title()}")
+            for axis in (axes.xaxis, axes.yaxis):
+                _plain_ticks(axis, axes.get_xlim() if axis is axes.xaxis else axes.get_ylim())
         cell = self._width / max(columns, min(self._columns, 2))
-        width = cell - _LEFT - _RIGHT
-        height, margin = self._height or width, (self._width - columns * cell) / 2
-        # Until the figure's height is known, y is measured down from its top.
-        places: dict[Axes, tuple[float, float]] = {}
-        top = 0.0
-        for first in range(0, len(panels), columns):
-            row = panels[first : first + columns]
-            bottom = top - _ABOVE - height
-            places |= {axes: (margin + n * cell + _LEFT, bottom) for n, axes in enumerate(row)}
-            top, left, deepest = bottom - _BELOW, margin, 0.0
-            # Neighbours that show the same series share their legend.
-            for _, group in groupby(row, lambda axes: list(self._keys[axes])):
-                sharing = list(group)
-                entries = dict(self._keys[sharing[0]])
-                for axes in sharing:
-                    entries |= self._marks[axes]
-                deepest = max(deepest, self._legend(entries, left, top, len(sharing) * cell))
-                left += len(sharing) * cell
-            top -= deepest + 0.05
-        total = -top
-        self._figure.set_size_inches(self._width, total)
-        for number, (axes, (left, bottom)) in enumerate(places.items()):
-            box = (left / self._width, 1 + bottom / total, width / self._width, height / total)
-            axes.set_position(box)
-            letter = f"({chr(ord('a') + number)}) " if len(panels) > 1 else ""
-            self._frame(axes, (left, bottom, width, height), letter)
-        from_top = Affine2D().translate(0, total) + self._figure.dpi_scale_trans
-        for artist in (*self._figure.texts, *self._figure.artists):
-            artist.set_transform(from_top)
-        return self._figure
+        # A lone panel keeps the figure's width, so that its text is as large as in the others.
+        share = columns * cell / self._width
+        figure.set_layout_engine("constrained", h_pad=0.06, rect=((1 - share) / 2, 0, share, 1))
+        height = self._height or cell - _BESIDE
+        legend_rows = self._add_legends(columns, cell)
+        total = grid.nrows * (height + _BELOW) + legend_rows * _LEGEND_ROW
+        figure.set_size_inches(self._width, total)
+        return figure
 
-    def _text(self, x: float, y: float, text: str, size: int = 8, **placing: Any) -> None:
-        self._figure.text(x, y, text, fontsize=size, parse_math=False, **placing)
+    def _add_legends(self, columns: int, cell: float) -> int:
+        """One for the figure if all panels show the same series, else one under each panel.
 
-    def _frame(self, axes: Axes, box: tuple[float, float, float, float], letter: str) -> None:
-        left, bottom, width, height = box
-        x_label, y_label, title = self._labels[axes]
-        gap = (math.nan, math.nan)
-        strokes = [(left, bottom + height), (left, bottom), (left + width, bottom)]
-        for value, share in ticks_between(*axes.get_xlim(), axes.get_xscale() == "log"):
-            if axes in self._counting and round(value, 6) % 1:
-                continue
-            x = left + share * width
-            strokes += [gap, (x, bottom), (x, bottom - _TICK)]
-            self._text(x, bottom - 0.17, tick_label(value), ha="center")
-        for value, share in ticks_between(*axes.get_ylim(), axes.get_yscale() == "log"):
-            y = bottom + share * height
-            strokes += [gap, (left, y), (left - _TICK, y)]
-            self._text(left - 0.07, y - 0.04, tick_label(value), ha="right")
-        self._figure.add_artist(Line2D(*np.transpose(strokes), color="black", lw=0.8))
-        self._text(left + width / 2, bottom - 0.35, x_label, 9, ha="center")
-        upright = {"rotation": 90, "rotation_mode": "anchor", "ha": "center"}
-        self._text(left - 0.5, bottom + height / 2, y_label, 9, **upright)
-        self._text(left, bottom + height + 0.08, letter + title, 9)
+        Returns the lines of text that they add to the figure's height.
+        """
+        entries = {axes: keys | self._marks[axes] for axes, keys in self._keys.items()}
+        most = max(self._keys.values(), key=len)
+        if all(keys.keys() <= most.keys() and keys for keys in self._keys.values()) and all(
+            str(style) == str(most[label])
+            for keys in self._keys.values()
+            for label, style in keys.items()
+        ):
+            shared = dict(most)
+            for marks in self._marks.values():
+                shared |= marks
+            return 1 + _legend(self._figure.legend, shared, self._width, loc="outside lower center")
+        # Anchored a fixed distance under the axes, whatever their height.
+        below = ScaledTranslation(0, -0.4, self._figure.dpi_scale_trans)
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        lines = [
+            _legend(
+                axes.legend, own, cell - _BESIDE / 2, bbox_transform=axes.transAxes + below, **place
+            )
+            for axes, own in entries.items()
+        ]
+        return sum(max(lines[first : first + columns]) for first in range(0, len(lines), columns))
 
-    def _legend(self, entries: dict[str, Style], left: float, top: float, room: float) -> float:
-        """Returns its height."""
-        if not entries:
-            return 0
-        letters = int((room - _HANDLE - 0.1) / _LETTER)
-        labels = [textwrap.wrap(label, letters) for label in entries]
-        for count in range(len(labels), 0, -1):
-            columns = np.array_split(np.arange(len(labels)), count)
-            longest = [max(len(line) for n in part for line in labels[n]) for part in columns]
-            widths = _HANDLE + 0.1 + _LETTER * np.array(longest)
-            if widths.sum() <= room:
-                break
-        x = left + min((room - widths.sum()) / 2 + (_LEFT - _RIGHT) / 2, room - widths.sum())
-        styles, rows = list(entries.values()), 0
-        for part, column_width in zip(columns, widths, strict=True):
-            row = 0
-            for n in part:
-                y = top - (row + 0.5) * _LEGEND_ROW
-                style = (
-                    {"ms": 4, "lw": 1.2, "solid_capstyle": "butt"} | styles[n] | {"markevery": [1]}
-                )
-                self._figure.add_artist(Line2D(x + np.array([0, 0.12, 0.24]), [y] * 3, **style))
-                for line in labels[n]:
-                    row += 1
-                    self._text(x + _HANDLE, top - row * _LEGEND_ROW + 0.045, line, gid="legend")
-            x, rows = x + column_width, max(rows, row)
-        return rows * _LEGEND_ROW
+
+def _plain_ticks(axis: Axis, limits: tuple[float, float]) -> None:
+    """Label ticks as plain numbers, and give a logarithmic axis enough of them."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: tick_label(value)))
+    axis.set_minor_locator(NullLocator())
+    if axis.get_scale() == "log" and (ratio := max(limits) / min(limits)) > 3.5:
+        multiples = (1, 2, 3, 5) if ratio < 15 else (1, 2, 5) if ratio < 80 else (1, 3)
+        axis.set_major_locator(LogLocator(subs=multiples if ratio < 1e3 else (1,), numticks=6))
+
+
+def _legend(
+    add: Callable[..., Legend], entries: dict[str, Style], room: float, **place: Any
+) -> int:
+    """Add a legend with as many columns as fit in `room`. Returns its height in lines of text."""
+    if not entries:
+        return 0
+    labels = [textwrap.wrap(label, int((room - _HANDLE) / _LETTER)) or [""] for label in entries]
+    for count in range(len(labels), 0, -1):
+        columns = [
+            [line for n in part for line in labels[n]]
+            for part in np.array_split(range(len(labels)), count)
+        ]
+        if sum(_HANDLE + _LETTER * max(map(len, lines)) for lines in columns) <= room:
+            break
+    plain: Style = {"ms": 4, "lw": 1.2, "solid_capstyle": "butt"}
+    handles = [Line2D([], [], **plain | style) for style in entries.values()]
+    legend = add(handles, ["?"] * len(handles), ncols=count, **_LEGEND, **place)
+    # Set afterwards, since a name may start with "_" or hold "$".
+    for text, lines in zip(legend.get_texts(), labels, strict=True):
+        text.set(text="\n".join(lines), parse_math=False)
+    return max(map(len, columns))
 
 
 def bars(
     axes: Axes, x: np.ndarray, y: np.ndarray, error: np.ndarray, colour: Any, across: bool = False
 ) -> None:
-    """Error bars of y, or `across` of x, as one broken line: far faster than `errorbar`."""
+    """Draw error bars of y, or `across` of x, as one broken line: quicker than `errorbar`."""
     value, other = (x, y) if across else (y, x)
     # A bar that passes zero cannot be drawn on a logarithmic axis, and is cut.
     ends = np.column_stack([np.maximum(value - error, value / 10), value + error, value * np.nan])

@@ -4,11 +4,13 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 import pytest
-from synthetic_results import AIR, CHANNEL, make_results
+from synthetic_results import AIR, CHANNEL, make_results, write_table
 
+import carriercfd
 from carriercfd.geometry.images.measure import measure
 from carriercfd.geometry.scans.procedure import Analysis
 from carriercfd.physics.groups import fanning, reynolds
+from carriercfd.postproc.comparison.scores import reference_curves
 from carriercfd.postproc.figures.curves import overview_figure, structure_figure
 from carriercfd.postproc.figures.plots import draw_plots
 from carriercfd.postproc.figures.sheet import series_styles
@@ -60,10 +62,51 @@ def test_legend_of_twenty_long_names_fits_under_the_panels(tmp_path):
     names = [f"square-channel-as-printed-{i}" for i in range(20)]
     folder = make_results(tmp_path, names, velocities=[1], heatings=["none"], levels=[1])
     figure = overview_figure(load_results(folder), series_styles(names))
-    assert [text.get_text() for text in figure.texts if text.get_gid()][:20] == names
-    boxes = [text.get_window_extent() for text in figure.texts]
+    figure.draw_without_rendering()
+    (legend,) = figure.legends
+    assert [text.get_text() for text in legend.get_texts()][:20] == names
+    boxes = [each.get_tightbbox() for each in (*figure.axes, *legend.get_texts())]
     assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_figure_has_ordinary_axes_and_can_be_restyled(tmp_path):
+    results = carriercfd.load(make_results(tmp_path, ["a", "b"]))
+    figure = results.figure("ranking")
+    (axes,) = figure.axes
+    assert axes.axison and "Δp/L" in axes.get_xlabel() and not figure.texts
+    assert axes.get_legend_handles_labels()[1] == ["a", "b"]
+    axes.set_ylabel("transfer", fontsize=30)
+    figure.set_size_inches(3.5, 3)
+    figure.draw_without_rendering()
+    assert axes.yaxis.label.get_window_extent().x0 >= 0
+    assert results.figure("ranking") is not figure
+    with pytest.raises(carriercfd.InputError, match=r"no figure 'curves'.*curves-a, "):
+        results.figure("curves")
+
+
+def test_reactions_are_compared_per_volume_and_not_by_conversion(tmp_path):
+    row = {"velocity_m_s": 2, "level": 3, "rate_m_s": 1, "status": "converged", "kc_m_s": 0.1}
+    rows = [row | {"structure": name, "conversion": 0.3} for name in "ab"]
+    write_table(make_results(tmp_path, ["a", "b"]), "mass_transfer", rows)
+    per_volume, per_area = carriercfd.load(tmp_path).figure("reaction").axes
+    assert (per_volume.get_ylabel(), per_area.get_ylabel()) == ("kc·Sv (1/s)", "kc (m/s)")
+    assert per_volume.lines[0].get_ydata() == pytest.approx([0.1 * CHANNEL.Sv_m2_m3])
+
+
+def test_a_far_off_correlation_is_named_and_does_not_squash_the_plot(tmp_path, monkeypatch):
+    def curves(*arguments):
+        table = reference_curves(*arguments)
+        table.loc[table["reference"] == "Hawthorn", "dp_Pa"] *= 1000
+        return table
+
+    monkeypatch.setattr("carriercfd.postproc.figures.curves.reference_curves", curves)
+    results = load_results(make_results(tmp_path))
+    axes = structure_figure(results, "SKw3").axes[0]
+    drops = results.finest["dp_Pa"]
+    low, high = axes.get_ylim()
+    assert drops.min() / 3 < low < drops.min() and drops.max() < high < 3 * drops.max()
+    assert "Hawthorn, above the plot" in axes.get_legend_handles_labels()[1]
 
 
 @pytest.mark.filterwarnings("error")

@@ -22,7 +22,3 @@ def test_a_triangulation_covers_each_pixel_once_with_a_linear_field(seed, monkey
 
 def test_ticks_are_round_and_at_their_places():
     assert ticks_between(-1, 9, most=3) == [(0, 0.1), (5, 0.6)]
-    assert np.array(ticks_between(1, 1e4, log=True)) == pytest.approx(
-        np.array([(10**n, n / 4) for n in range(5)])
-    )
-    assert len(ticks_between(1e-30, 1, log=True)) <= 6

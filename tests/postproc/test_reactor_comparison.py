@@ -312,7 +312,7 @@ def test_figures_show_the_table_and_keep_names_as_text():
     assert profiles.axes[0].lines[0].get_xdata()[-1] == pytest.approx(
         result.table.length_m[0] * 1e3
     )
-    assert "catalyst surface (K)" in [text.get_text() for text in profiles.texts]
+    assert "catalyst surface (K)" in [axes.get_ylabel() for axes in profiles.axes]
     assert transfer.axes[3].lines[0].get_ydata()[0] == result.table.pec[0]
-    assert name in [text.get_text().strip() for text in transfer.texts]
+    assert name in [text.get_text() for text in transfer.legends[0].get_texts()]
     profiles.savefig(io.BytesIO(), format="png", dpi=30)

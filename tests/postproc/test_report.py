@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 
+import pandas as pd
 import pytest
 from PIL import Image
 from synthetic_results import make_results, write_table
@@ -28,6 +29,9 @@ addEventListener("load", async () => {
   const change = () => filters.dispatchEvent(new Event("change"));
   const seen = { errors, everything: rows().length, injected: all("td i, option i").length };
   seen.overflow = document.documentElement.scrollWidth > innerWidth;
+  for (const fold of all("details")) fold.open = true;
+  const cut = all(".scroll").filter((box) => box.scrollWidth > box.clientWidth + 1);
+  seen.cut = cut.map((box) => [box.firstChild.dataset.table, box.scrollWidth]);
   for (const image of document.images) image.loading = "eager";
   while ([...document.images].some((image) => !image.complete)) await new Promise(setTimeout);
   seen.widths = [...document.images].map((image) => image.naturalWidth);
@@ -117,6 +121,22 @@ def test_five_hundred_cases_in_a_browser(tmp_path):
     assert [row[:4] for row in seen["marked"]] == [["NA", "10", "uniform flux", "unsteady"]]
     assert "no bound" in seen["marked"][0][7]
     assert [row[:2] for row in seen["chosen"]] == [[MARKUP, f"{w:g}"] for w in speeds[::-1]]
+
+
+def test_no_table_is_cut_off_at_1200_pixels(tmp_path):
+    def status(structure, velocity, level):
+        return "not_converged" if velocity == 2 else "converged"
+
+    names = ["square_channel_as_printed_with_a_long_name", "b"]
+    folder = make_results(tmp_path / "out", names, heatings=["flux", "temperature"], status=status)
+    cases = pd.read_csv(folder / "tables/cases.csv")
+    numbers = (
+        "dp_static_Pa dp_per_length_Pa_m Nu_strut Sh_over_Sc13 mass_error flow_cpu_s heat_cpu_s"
+    )
+    cases = cases.assign(**dict.fromkeys(numbers.split(), 0.001234), log="a.log", folder="cases")
+    note = "reversed flow reaches the outlet, which cuts the wake short; solved with safer settings"
+    write_table(folder, "cases", cases.assign(note=note, outside_model="Re, properties"))
+    assert in_chromium(write_report(folder), tmp_path / "elsewhere")["cut"] == []
 
 
 def test_sections_come_in_order_with_error_bars_and_versions(tmp_path):

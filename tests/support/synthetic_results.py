@@ -86,7 +86,8 @@ def write_details(folder, cases, heatings, levels, measurements):
 
     local, perimeter, history = [], [], []
     for case in (case for case in cases if case["status"] != "failed"):
-        keys = {key: case[key] for key in ("structure", "velocity_m_s", "heating", "level")}
+        named = ("structure", "velocity_m_s", "heating", "level", "status")
+        keys = {key: case[key] for key in named}
         monitors = [("none", "dp_Pa")] if case["heating"] == heatings[0] else []
         if "Nu" in case:
             monitors.append((case["heating"], "Nu"))
