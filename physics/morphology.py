@@ -32,6 +32,13 @@ class Morphology:
     gap_m: float = 0.0
     # One period of an endless bed, which holds `elements` elements, each with the gap behind it.
     periodic: bool = False
+    # Every second element is shifted, so that its corners lie on the axes of the one before.
+    offset: bool = False
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether the wall runs along the sides of one polygon, as in channels that are in line."""
+        return self.shape is not None and not self.offset
 
     @property
     def is_stack(self) -> bool:

@@ -14,6 +14,7 @@ from ...physics.morphology import Morphology
 from ..structure import MeshInfo
 from .cell import Cell
 from .layout import Layout, block_cells, lay_out, lay_out_slice
+from .offset import OffsetGrid
 from .period import Period
 from .stack import Stack
 
@@ -30,6 +31,7 @@ _STACK_OUTLET_WIDTHS = 10.0
 _LONG_WIDTHS = 4.6
 # The meshed slice of an endless duct, in hydraulic diameters.
 _SLICE_DIAMETERS = 0.5
+_NARROW_GAP_WIDTHS = 0.25
 # Straight edges stand in for the aerofoil, so the mesh's volumes and area are slightly off:
 # four times as far at level 0, whose edges are twice as long as those of level 1.
 _MESH_TOLERANCE = 0.01
@@ -62,7 +64,7 @@ class Channel:
         cell = self.cell
         if self.stack.is_unbroken(cell):
             cell = replace(cell, length_m=_slice_m(cell))
-        return Channel(cell, notes=self.notes, stack=replace(self.stack, count=1), periodic=True)
+        return Channel(cell, notes=self.notes, stack=self.stack.period(), periodic=True)
 
     def finite_bed(self, length_m: float) -> "Channel":
         """Return a bed of whole elements about this long, or an unbroken duct just this long."""
@@ -96,6 +98,11 @@ class Channel:
                 f"a wall {1e3 * self.cell.thickness_m:.4g} mm thick closes the channel; "
                 f"it must be thinner than {1e3 * closing:.4g} mm"
             )
+        if self.cell.thickness_m > (thickest := self.stack.thickest_wall_m(self.cell)):
+            raise InputError(
+                f"sharp walls {1e3 * self.cell.thickness_m:.4g} mm thick all but block each other "
+                f"in an offset stack; they can be meshed up to {1e3 * thickest:.4g} mm"
+            )
 
     def sources(self) -> list[Path]:
         return []
@@ -117,9 +124,13 @@ class Channel:
             elements=count,
             gap_m=self.stack.gap_m,
             periodic=self.periodic,
+            offset=self.stack.offset,
         )
 
     def estimate_cells(self, level: int) -> int:
+        if self.stack.offset:
+            grid = self._offset_grid(level)
+            return int((~grid.is_solid).sum()) * (grid.copies if self.whole else 1)
         layout = self._layout(level)
         rows = len(layout.z_m) - 1
         core = len(layout.across_fluid) - 1
@@ -130,10 +141,16 @@ class Channel:
         return cells * (2 * self.cell.sides if self.whole else 1)
 
     def prepare(self, folder: Path) -> Morphology:
-        from .surface import write_stl
+        from .surface import write_solid_stl, write_stl
 
-        body, starts = self.stack.bodies(self.cell)
-        write_stl(body, folder / "carrier.stl", starts)
+        if self.stack.offset:
+            # Walls are straight from corner to corner, so one cell across the core will do.
+            layout = replace(self, periodic=False)._layout(level=2)
+            grid = OffsetGrid(self.cell, self.stack, replace(layout, across_fluid=np.arange(2.0)))
+            write_solid_stl(grid.regions(whole=True)["solid"], folder / "carrier.stl")
+        else:
+            body, starts = self.stack.bodies(self.cell)
+            write_stl(body, folder / "carrier.stl", starts)
         return self.nominal_morphology()
 
     def mesh(self, prepared: Path, level: int, folder: Path) -> MeshInfo:
@@ -142,7 +159,7 @@ class Channel:
 
         layout, regions = self._layout(level), self._regions(level)
         for name, region in regions.items():
-            if self.periodic:
+            if self.periodic or self.stack.offset:
                 mapping = region.renumbered(region.mapping_coordinates)
                 write_faces(as_faces(region, layout.period_m), mapping, name, folder)
             else:
@@ -150,8 +167,10 @@ class Channel:
         return self._mesh_info(layout, regions["fluid"].cell_count)
 
     def networks(self, prepared: Path, level: int, contrast: float) -> Iterator["Network"]:
-        from .conduction import channel_networks
+        from .conduction import END_SIZE, channel_networks, offset_networks
 
+        if self.stack.offset:
+            return offset_networks(self.endless_bed()._offset_grid(level, END_SIZE), contrast)
         return channel_networks(self.cell, self.stack.gap_m, level, contrast)
 
     @property
@@ -168,25 +187,35 @@ class Channel:
         layout = self._stack_layout(level)
         return self._period(layout).layout(layout) if self.periodic else layout
 
-    def _stack_layout(self, level: int) -> Layout:
+    def _stack_layout(self, level: int, end_size: float = 1) -> Layout:
         """With buffers. An endless bed is cut from the middle one of three periods."""
         stack = replace(self.stack, count=self.stack.count * (3 if self.periodic else 1))
         outlet_widths = _STACK_OUTLET_WIDTHS if stack.count > 1 else _OUTLET_WIDTHS
         inlet = self.inlet_m or _INLET_WIDTHS * self._width_m
         outlet = self.outlet_m or outlet_widths * self._width_m
-        return lay_out(self.cell, stack, inlet, outlet, level, long_duct=self.long_duct)
+        return lay_out(self.cell, stack, inlet, outlet, level, end_size, self.long_duct)
 
     def _period(self, layout: Layout) -> Period:
-        """It starts in the middle of a gap."""
-        count, length_m = self.stack.count, self.stack.count * self.stack.pitch_m(self.cell)
-        (_, back), (first, _) = layout.ends[count - 1 : count + 1]
-        middle = np.abs(layout.z_m[back : first + 1] - length_m + self.stack.gap_m / 2).argmin()
-        return Period(first, layout.ends[2 * count][0], first - back - int(middle), length_m)
+        """It starts where the flow changes least: amid a gap, or else amid an offset element."""
+        stack, z = self.stack, layout.z_m
+        (front, back), (first, _) = layout.ends[stack.count - 1 : stack.count + 1]
+        start = int(np.abs(z - (z[back] + z[first]) / 2).argmin())
+        if stack.offset and stack.gap_m < _NARROW_GAP_WIDTHS * self._width_m:
+            start = front + (back - front) // (2 * layout.block) * layout.block
+        last = layout.ends[2 * stack.count][0]
+        return Period(first, last, first - start, stack.count * stack.pitch_m(self.cell))
+
+    def _offset_grid(self, level: int, end_size: float = 1) -> OffsetGrid:
+        layout = self._stack_layout(level, end_size)
+        period = self._period(layout) if self.periodic else None
+        return OffsetGrid(self.cell, self.stack, layout, period)
 
     def _regions(self, level: int) -> dict[str, "Region"]:
+        if self.stack.offset:
+            return self._offset_grid(level).regions(self.whole)
         # Planning a study should not pay for loading gmsh.
         from .section import Section, mesh_section, slice_section
-        from .sector import sweep
+        from .sweep import sweep
 
         cell, layout = self.cell, self._layout(level)
         if self._is_endless_duct:
@@ -201,8 +230,17 @@ class Channel:
 
     def _mesh_info(self, layout: Layout, cells: int) -> MeshInfo:
         cell, z, bed = self.cell, layout.z_m, self.nominal_morphology()
-        copies = 1 if self.whole else 2 * cell.sides
-        area, length = cell.frontal_area_m2 / copies, layout.period_m or bed.bed_length_m
+        outline, copies, area = cell.corners(cell.apothem_m), 2 * cell.sides, cell.frontal_area_m2
+        stations = self._station_edges(layout)
+        if self.stack.offset:
+            grid = OffsetGrid(cell, self.stack, layout)
+            outline, copies, stations = grid.outline_m, grid.copies, grid.station_edges_m()
+            # The mirror planes of offset triangles enclose two cells.
+            area *= 2 if cell.shape == "triangle" else 1
+        copies = 1 if self.whole else copies
+        area, length = area / copies, layout.period_m or bed.bed_length_m
+        counted = self.stack.count > 1 and not self.periodic
+        elements = [[start, start + cell.length_m] for start in self.stack.starts_m(cell)]
         solid_volume = (1 - bed.bed_porosity) * area * length
         wall_area = bed.bed_Sv_m2_m3 * area * length
         return MeshInfo(
@@ -218,10 +256,10 @@ class Channel:
             wall_area_m2=wall_area,
             tolerance=_MESH_TOLERANCE * (4 if layout.block == block_cells(0) else 1),
             wetted_area_m2=wall_area,
-            station_edges_m=self._station_edges(layout).tolist(),
-            outline_m=cell.corners(cell.apothem_m).tolist(),
+            station_edges_m=stations.tolist(),
+            outline_m=outline.tolist(),
             periodic_along=self.periodic,
-            elements_m=z[np.array(layout.ends)].tolist() if self.stack.count > 1 else [],
+            elements_m=elements if counted else [],
             slices=bed.bed_length_m / length,
         )
 

@@ -7,6 +7,7 @@ level therefore samples one smooth mapping, which is what Richardson extrapolati
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,9 @@ _FLUID_BLOCKS = 3  # from the axis to the wall
 # In a stack the wakes grow into the core. It gets one more block, and a weaker stretch that keeps
 # the cells at the wall as they are.
 _STACK_FLUID_BLOCKS, _STACK_STRETCH = 4, 0.9
+# An offset stack's core lies between two walls. A triangle's is crossed by two such cores.
+_OFFSET_FLUID_BLOCKS = {"square": 4, "hexagon": 4, "triangle": 2}
+_OFFSET_STRETCH = {"square": 1.6, "hexagon": 1.6, "triangle": 1.3}
 
 # Axial cell sizes at level 1, as fractions of the apothem, and their growth with distance.
 _LEADING_SIZE = 0.016
@@ -29,6 +33,9 @@ _FEWEST_WALL_CELLS = 14
 # In a long duct the gas nears the wall's state within a distance that may be any share of the
 # length. At this growth, a cell holds at most half a transfer unit up to the fifth.
 _GROWTH_IN_LONG_DUCTS = 0.1
+# Distances from the wall, in apothems, over which the grading fades.
+_FADE_UPSTREAM = 0.7
+_FADE_DOWNSTREAM = 1.5
 
 # A slice of a developed duct has equal layers, and no thin boundary layer.
 _SLICE_BLOCKS, _SLICE_FLUID_BLOCKS, _SLICE_STRETCH = 2, 4, 1.0
@@ -53,7 +60,8 @@ class Layout:
     along_m: np.ndarray
     # Indices into z_m of each element's two ends.
     ends: list[tuple[int, int]]
-    # Fractions of the way from the axis to the wall, and from there to the wall's mid-plane.
+    # Fractions of the way from the axis (in an offset stack, from the other element's wall) to the
+    # wall, and from there to the wall's mid-plane.
     across_fluid: np.ndarray
     across_wall: np.ndarray
     # From the first row to the last, if they are joined to each other.
@@ -83,9 +91,11 @@ def lay_out(
     leading, trailing = (
         end_size * size * cell.apothem_m for size in (_LEADING_SIZE, _TRAILING_SIZE)
     )
-    wall = _wall_nodes(cell, leading, trailing, block)
+    front, back = stack.band_span_m(cell)
+    nodes_on_wall = partial(_wall_nodes, cell, front, back, leading, trailing, block)
+    wall = nodes_on_wall()
     # Each element has the half gaps beside it as its buffers.
-    half_gaps = [stack.gap_m / 2] * (stack.count - 1)
+    half_gaps = [(stack.gap_m + (cell.length_m - (back - front))) / 2] * (stack.count - 1)
     surroundings = zip([inlet_m, *half_gaps], [*half_gaps, outlet_m], strict=True)
     z: list[float] = []
     along: list[float] = []
@@ -93,16 +103,18 @@ def lay_out(
     for start, (before, behind) in zip(stack.starts_m(cell), surroundings, strict=True):
         if long_duct:
             rest = stack.starts_m(cell)[-1] - start
-            wall = _wall_nodes(cell, leading, trailing, block, _GROWTH_IN_LONG_DUCTS, start, rest)
-        upstream = -_buffer_nodes(before, leading, block)[::-1]
-        downstream = cell.length_m + _buffer_nodes(behind, trailing, block)
+            wall = nodes_on_wall(_GROWTH_IN_LONG_DUCTS, start, rest)
+        upstream = front - _buffer_nodes(before, leading, block)[::-1]
+        downstream = back + _buffer_nodes(behind, trailing, block)
         nodes = np.concatenate([upstream[:-1], wall, downstream[1:]])
         # The node in the middle of a gap is shared.
         z, along = [*z[:-1], *(start + nodes)], [*along[:-1], *nodes]
         last = len(z) - len(downstream)
         ends.append((last - len(wall) + 1, last))
-    across = _across_fluid(cell, block, stack.count > 1), _across_wall(cell, block)
-    return Layout(block, np.array(z), np.array(along), ends, *across)
+    across = (
+        _across_offset(cell, block) if stack.offset else _across_fluid(cell, block, stack.count > 1)
+    )
+    return Layout(block, np.array(z), np.array(along), ends, across, _across_wall(cell, block))
 
 
 def lay_out_slice(cell: Cell, length_m: float, level: int) -> Layout:
@@ -111,6 +123,15 @@ def lay_out_slice(cell: Cell, length_m: float, level: int) -> Layout:
     z = np.linspace(0, length_m, _SLICE_BLOCKS * block + 1)
     across = _stretched(_SLICE_FLUID_BLOCKS * block, _SLICE_STRETCH), np.linspace(0, 1, block + 1)
     return Layout(block, z, z, [(0, len(z) - 1)], *across, period_m=length_m)
+
+
+def evenness(cell: Cell, layout: Layout) -> np.ndarray:
+    """Return how far each row's grading across the channel has faded: 0 on the wall, 1 far off."""
+    # Thin, long cells on a mirror plane would cost OpenFOAM hundreds of iterations.
+    z = layout.z_m
+    fronts, backs = z[np.transpose(layout.ends)][..., None]
+    distance = np.maximum((fronts - z) / _FADE_UPSTREAM, (z - backs) / _FADE_DOWNSTREAM)
+    return np.asarray(np.prod(-np.expm1(-distance.clip(0) / cell.apothem_m), axis=0))
 
 
 def _equidistribute(distance: np.ndarray, size: np.ndarray, block: int) -> np.ndarray:
@@ -129,6 +150,8 @@ def _buffer_nodes(length_m: float, first_size_m: float, block: int) -> np.ndarra
 
 def _wall_nodes(
     cell: Cell,
+    front_m: float,
+    back_m: float,
     leading_m: float,
     trailing_m: float,
     block: int,
@@ -138,19 +161,25 @@ def _wall_nodes(
 ) -> np.ndarray:
     # Spacing goes by arc length, so that a blunt nose gets its share.
     root = (1 - np.cos(np.linspace(0, math.pi, 8001))) / 2
-    z = cell.length_m * root**2
+    z = front_m + (back_m - front_m) * root**2
     arc = np.concatenate([[0], np.cumsum(np.hypot(np.diff(z), np.diff(cell.half_thickness_m(z))))])
     density = (
         1 / (leading_m + growth * (wall_before_m + arc))
         + 1 / (trailing_m + 2 * _GROWTH_ON_WALL * (arc[-1] - arc + wall_behind_m))
         + _FEWEST_WALL_CELLS / (wall_before_m + arc[-1] + wall_behind_m)
     )
-    return cell.length_m * np.interp(_equidistribute(arc, 1 / density, block), arc, root) ** 2
+    roots = np.interp(_equidistribute(arc, 1 / density, block), arc, root)
+    return front_m + (back_m - front_m) * roots**2
 
 
 def _stretch(cell: Cell) -> float:
     """Short channels have thin boundary layers; long ones need their core resolved too."""
     return float(np.clip(2.2 - 0.25 * math.log(cell.length_m / cell.apothem_m), 1.2, 2.2))
+
+
+def _across_offset(cell: Cell, block: int) -> np.ndarray:
+    stretch, cells = _OFFSET_STRETCH[cell.shape], _OFFSET_FLUID_BLOCKS[cell.shape] * block
+    return (1 + np.tanh(stretch * np.linspace(-1, 1, cells + 1)) / math.tanh(stretch)) / 2
 
 
 def _across_fluid(cell: Cell, block: int, stacked: bool = False) -> np.ndarray:

@@ -10,7 +10,7 @@ import gmsh
 import numpy as np
 
 from .cell import Cell
-from .layout import Layout
+from .layout import Layout, evenness
 
 # gmsh has one global state, and stages may run in threads.
 _GMSH_LOCK = threading.Lock()
@@ -23,9 +23,6 @@ _LEAN_DEPTH = 0.25
 # Lines that lean towards each other, between two aerofoils, lose at most this share of their
 # spacing on the way to the axis.
 _GREATEST_SQUEEZE = 0.6
-# Distances from the wall, in apothems, over which the grading fades.
-_FADE_UPSTREAM = 0.7
-_FADE_DOWNSTREAM = 1.5
 
 
 @dataclass(frozen=True)
@@ -42,17 +39,15 @@ class Section:
 def mesh_section(cell: Cell, layout: Layout) -> Section:
     """Mesh the lengthwise section, from the axis to the wall's mid-plane."""
     z, apothem = layout.z_m, cell.apothem_m
-    evenness = _evenness(cell, layout)[:, None]
+    even = evenness(cell, layout)[:, None]
     across_fluid, across_wall = (
-        (1 - evenness) * graded + evenness * np.linspace(0, 1, len(graded))
+        (1 - even) * graded + even * np.linspace(0, 1, len(graded))
         for graded in (layout.across_fluid, layout.across_wall)
     )
     surface = np.column_stack([apothem - cell.half_thickness_m(layout.along_m), z])
     if cell.wall == "sharp":
         core_rows, band_rows = len(layout.across_fluid) - 1, len(layout.across_wall) - 1
-        surface[:, :1] += evenness * (
-            apothem * core_rows / (core_rows + band_rows) - surface[:, :1]
-        )
+        surface[:, :1] += even * (apothem * core_rows / (core_rows + band_rows) - surface[:, :1])
     shift = _axis_shift(cell, layout)
 
     def core_rib(k: int) -> np.ndarray:
@@ -77,15 +72,6 @@ def slice_section(cell: Cell, layout: Layout) -> Section:
     opening = cell.apothem_m - half
     across = opening * layout.across_fluid, opening + half * layout.across_wall
     return Section(*(np.stack(np.meshgrid(y, layout.z_m), axis=-1) for y in across))
-
-
-def _evenness(cell: Cell, layout: Layout) -> np.ndarray:
-    """0 on the wall, rising to 1 where the grading across the channel has faded."""
-    # Thin, long cells on a mirror plane would cost OpenFOAM hundreds of iterations.
-    z = layout.z_m
-    fronts, backs = z[np.transpose(layout.ends)][..., None]
-    distance = np.maximum((fronts - z) / _FADE_UPSTREAM, (z - backs) / _FADE_DOWNSTREAM)
-    return np.asarray(np.prod(-np.expm1(-distance.clip(0) / cell.apothem_m), axis=0))
 
 
 def _wall_angle(cell: Cell, z_m: np.ndarray, span_m: float) -> np.ndarray:

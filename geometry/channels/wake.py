@@ -49,7 +49,7 @@ class WakeChannel(Channel):
 
     def mesh(self, prepared: Path, level: int, folder: Path) -> MeshInfo:
         from .section import mesh_section
-        from .sector import sweep
+        from .sweep import sweep
 
         layout = self._layout(level)
         section = mesh_section(self.cell, layout)

@@ -30,8 +30,7 @@ def flow_results(
     }
     # The zones are named after a bed's ends, and an endless stack has none.
     tables = {} if morphology.periodic and morphology.is_stack else {"vortices": zones.table}
-    # Only a channel has sides, along whose lines its wall can be followed.
-    if morphology.shape is not None:
+    if morphology.has_sides:
         tables["separation"] = separation(mesh, velocity[:, 2], zones.cells, info)
     if info.elements_m:
         tables["elements"] = {"dp_Pa": element_drops(time_folder, mesh, info, velocity_m_s, fluid)}

@@ -85,7 +85,7 @@ def extract_heat(
             + float(wall.excess_K.max())
             + (0 if limit_K else period_rise_K - rise_K),
         }
-        if morphology.shape is not None:
+        if morphology.has_sides:
             tables["perimeter_nu"] = _round_perimeter(wall, centres, profile, info, to_nusselt)
     note = ""
     if not defined.all():

@@ -48,7 +48,8 @@ def element_drops(
 def element_borders(info: MeshInfo) -> np.ndarray:
     """Return the z of the middle of each gap in a stack."""
     spans = np.reshape(info.elements_m, (-1, 2))
-    return np.asarray((spans[:-1, 1] + spans[1:, 0]) / 2)
+    # End faces in the plane where two elements touch go to the second, whatever the rounding.
+    return np.asarray((spans[:-1, 1] + spans[1:, 0]) / 2 - 1e-12 * info.length_m)
 
 
 class _Plane:

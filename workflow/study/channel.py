@@ -60,6 +60,7 @@ class Domain(Section):
 class StackKeys(Section):
     count: Annotated[int, Field(ge=1, le=100, strict=True)] | None = None
     gap_mm: Annotated[Number, Field(ge=0, le=10_000)] = 0
+    offset: bool = False
 
     @field_validator("gap_mm")
     @classmethod
@@ -69,9 +70,10 @@ class StackKeys(Section):
         return gap_mm
 
     def build(self, periodic: bool) -> Stack:
+        stack = Stack(self.count or 1, self.gap_mm / 1e3, self.offset)
         if periodic:
-            return Stack(1, self.gap_mm / 1e3)
-        return Stack(self.count, self.gap_mm / 1e3) if self.count and self.count > 1 else Stack()
+            return stack.period()
+        return stack if stack.count > 1 else Stack()
 
 
 class ChannelKeys(Domain):
