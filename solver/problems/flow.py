@@ -37,7 +37,7 @@ def flow_problem(
 ) -> Problem:
     """Set up the steady laminar flow at this superficial speed."""
     mesh = cache(lambda: read_finite_volumes(poly_mesh(mesh_folder, "fluid")))
-    is_foam = bool(info.interior_m or info.periodic_along)
+    is_foam = bool(info.interior_m or (info.periodic_along and (info.cell_m or info.staircase)))
     parameters: dict[str, float | str] = {
         "velocity": velocity_m_s,
         "kinematicViscosity": fluid.kinematic_viscosity_m2_s,
