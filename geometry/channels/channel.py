@@ -145,8 +145,8 @@ class Channel:
 
         if self.stack.offset:
             # Walls are straight from corner to corner, so one cell across the core will do.
-            layout = replace(self, periodic=False)._layout(level=2)
-            grid = OffsetGrid(self.cell, self.stack, replace(layout, across_fluid=np.arange(2.0)))
+            grid = self._offset_grid(level=2)
+            grid = replace(grid, layout=replace(grid.layout, across_fluid=np.arange(2.0)))
             write_solid_stl(grid.regions(whole=True)["solid"], folder / "carrier.stl")
         else:
             body, starts = self.stack.bodies(self.cell)

@@ -89,8 +89,9 @@ class CrossSection:
             i, j = np.abs(self.nodes[own]).T
             uv[:, own] = np.einsum("rni,rnj,ijrc->rnc", along_u[:, i], along_v[:, j], blocks)
         corners = outline(self.shape)
-        on_y_axis = np.array([-1, -2] if self.shape == "triangle" else [0, -1])
-        to_xy = np.linalg.solve([[1, -1], on_y_axis], [corners[0], [0, corners[:, 1].max()]])
+        # From the odd element's axis, (0, 1), to the sector's other two corners.
+        sides = np.array([[1, -1], [-1, -2] if self.shape == "triangle" else [0, -1]])
+        to_xy = np.linalg.solve(sides, np.array([corners[0], [0, corners[:, 1].max()]]))
         return np.asarray((uv - [0, 1]) @ to_xy)
 
     @property

@@ -39,7 +39,7 @@ def element_drops(
     pressure, velocity, flux = (Field(time_folder / name)[CELLS] for name in ("p", "U", "phi"))
     totals = [last["inlet.p"] + velocity_m_s**2]
     for plane in (_Plane(mesh, z) for z in element_borders(info)):
-        momentum = plane.carried(velocity[:, 2], flux) / plane.areas.sum()
+        momentum = plane.carried(velocity[:, 2], flux) / plane.gas_area
         totals.append(plane.mean(pressure) + momentum)
     totals.append(last["outlet.U"] / info.frontal_area_m2)
     return [-fluid.density_kg_m3 * float(change) for change in np.diff(totals)]
@@ -69,6 +69,8 @@ class _Plane:
         flat = np.abs(mesh.face_centres[wall, 2] - z_m) < 1e-6 * (after - before).min()
         self._wall_cells = mesh.owner[wall][flat]
         self._wall_areas = mesh.face_vectors[wall, 2][flat]
+        # With the gas on either side, which differs where sharp, offset elements touch.
+        self.gas_area = float(self.areas.sum() + np.abs(self._wall_areas).sum())
 
     def mean(self, values: np.ndarray) -> float:
         """Of the gas just before the plane and that just after it."""

@@ -17,12 +17,14 @@ from .raster import fragments
 
 # The plane near the wall lies at this fraction of the narrowest opening.
 _NEAR_WALL = 0.95
-# A foam has no such wall; its second plane lies at this fraction of the half width.
+# In a foam or an offset stack, it lies at this fraction of the half width.
 _OFF_AXIS = 0.6
 # Mirror planes hold cell faces, so they are cut this far aside, as a fraction of the width.
 _HAIR = 2e-5
 # What is shown before and behind the carrier, in widths; the wake decides between the last two.
 _AHEAD, _LEAST_BEHIND, _MOST_BEHIND = 0.35, 1.5, 2.25
+# A cut's greatest height over its length; a short period is stretched to this.
+_TALLEST = 1.5
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,10 @@ class Cut:
 class FlowField:
     """A case's mesh and wall. `load` puts its fields on the points; the velocity is "U"."""
 
-    def __init__(self, time_folder: Path, info: MeshInfo, is_foam: bool = False) -> None:
-        self.info, self.is_foam = info, is_foam
+    def __init__(
+        self, time_folder: Path, info: MeshInfo, is_foam: bool = False, is_offset: bool = False
+    ) -> None:
+        self.info, self.is_foam, self._is_offset = info, is_foam, is_offset
         self.gas, self.wall = _read_mesh(time_folder)
         for part in (self.gas, self.wall):
             part.points = 1e3 * np.asarray(part.points, dtype=float)
@@ -66,9 +70,7 @@ class FlowField:
         low = [*self.outline_mm.min(axis=0), 1e3 * info.z_inlet_m]
         high = [*self.outline_mm.max(axis=0), 1e3 * info.z_outlet_m]
         beyond = (self.gas.points.max(axis=0) - high, low - self.gas.points.min(axis=0))
-        self._rim_mm = (
-            max(float(np.max(beyond)), 0) if info.periodic_sides or info.periodic_along else 0
-        )
+        self._rim_mm = max(float(np.max(beyond)), 0) if info.periodic_sides else 0
         self._names: list[str] = []
         self._outlines: dict[Plane, np.ndarray] = {}
 
@@ -100,12 +102,13 @@ class FlowField:
         behind = np.clip(wake + _AHEAD, _LEAST_BEHIND, _MOST_BEHIND) * self.width_mm
         first, last = z.min() + 2 * self._rim_mm, z.max() - 2 * self._rim_mm
         if self.info.periodic_along:
-            return float(first), float(last)
+            # Joined ends need not be flat: what stands out of one is missing at the other.
+            return float(z.max() - length), float(z.min() + length)
         return float(max(first, -_AHEAD * self.width_mm)), float(min(last, length + behind))
 
     def planes(self) -> list[Plane]:
         """Choose planes through the axis, near the wall and on the diagonal (Sindera 2024)."""
-        if self.is_foam:
+        if self.is_foam or self._is_offset:
             name, offset = "off the axis", _OFF_AXIS * self.outline_mm[:, 1].max()
         else:
             opening = (self.wall.points @ self._sides()[0].T).max(axis=1).min()
@@ -131,7 +134,8 @@ class FlowField:
         rim = 2 * self._rim_mm / np.abs(plane.across).max() if self.info.periodic_sides else 0
         start, end = self.view_mm()
         low, high = corners[..., 1].min() + rim, corners[..., 1].max() - rim
-        rows = 2 * round(max(least_rows, columns * (high - low) / (end - start)) / 2)
+        to_scale = columns * min((high - low) / (end - start), _TALLEST)
+        rows = 2 * round(max(least_rows, to_scale) / 2)
         pixel = np.array([(end - start) / columns, (high - low) / rows])
         corners[..., :2] = (corners[..., :2] - [start, low]) / pixel - 0.5
         images = np.full((corners.shape[2] - 2, rows * columns), np.nan, np.float32)

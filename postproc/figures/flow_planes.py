@@ -48,8 +48,10 @@ class Planes:
 
     @property
     def is_stretched(self) -> bool:
-        extents = (cut.extent_mm for cut in self._cuts)
-        return any(self._width * (d - c) / (b - a) < 0.97 * _LEAST_HEIGHT for a, b, c, d in extents)
+        panels = ((*cut.extent_mm, *cut.in_plane.shape) for cut in self._cuts)
+        return any(
+            abs((d - c) / (b - a) * wide / high - 1) > 0.03 for a, b, c, d, high, wide in panels
+        )
 
     def picture(self, columns: list[Column], title: str, status: str) -> Canvas:
         """Draw a row of panels for each plane."""
@@ -128,8 +130,8 @@ def _frame(canvas: Canvas, box: Box, cut: Cut, letter: str, first: bool, last: b
     border = [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
     canvas.lines([border, *([(left, y), (left - 0.03, y)] for _, y in places)])
     canvas.ticks_below(left, bottom, width, (start, end), int(2.5 * width), labelled=last)
-    canvas.text(left, top + 0.05, f"({letter}) {cut.plane.name}")
     if first:
+        canvas.text(left, top + 0.05, f"({letter}) {cut.plane.name}")
         for value, y in places:
             canvas.text(left - 0.06, y - 0.04, tick_label(value), anchor=1)
         canvas.text(left - 0.36, bottom + height / 2, f"{cut.plane.label} (mm)", 9, 0.5, 90)

@@ -25,8 +25,8 @@ def draw_pictures(cases: list[Extract], reactions: list[Extract]) -> list[Row]:
         for case in cases:
             flow, mesh = case.of_flow.solve.solution(), case.solve.mesh
             if field is None or case.level != level:
-                is_foam = mesh.geometry.read().morphology.family == "foam"
-                field, level = FlowField(flow, mesh.read().info, is_foam), case.level
+                shape, level = mesh.geometry.read().morphology, case.level
+                field = FlowField(flow, mesh.read().info, shape.family == "foam", shape.offset)
             own = [reaction for reaction in reactions if reaction.speed == case.speed]
             files = {reaction.wall.name: _scalar_file(reaction) for reaction in own}
             field.load(
@@ -55,7 +55,7 @@ def _flow_planes(case: Extract, planes: Planes) -> Row:
     title = f"{_title(case)}, {case.wall.label}"
     fields = " and ".join(column.kind for column in columns)
     caption = f"{title}: streamlines of the velocity in each plane, over {fields}. {_LINES}"
-    caption += " Narrow panels are stretched across the flow." * planes.is_stretched
+    caption += " Panels are stretched to fit." * planes.is_stretched
     picture = planes.picture(columns, title, case.status())
     return _saved(picture, speed_label(case.speed), case, caption)
 
