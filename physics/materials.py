@@ -1,11 +1,14 @@
 """Fluids and solids with constant properties."""
 
 import difflib
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 from .errors import InputError
+from .gas_properties import data_end_K, mixture_properties
+from .substances import SUBSTANCES, Substance, plain_name, substance, substances_called
 
 
 @dataclass(frozen=True)
@@ -65,47 +68,87 @@ _COOLPROP_METHODS = {
 }
 
 
+class LookedUp(NamedTuple):
+    properties: dict[str, float]
+    # "gas" or "liquid"
+    phase: str
+    # "CoolProp" or "chemicals"
+    library: str
+
+
 def fluid_properties(
     name: str, temperature_K: float, pressure_Pa: float, wanted: Iterable[str] = _COOLPROP_METHODS
-) -> tuple[dict[str, float], str]:
-    """Fields of `Fluid` from CoolProp, which takes seconds to load; and "gas" or "liquid"."""
+) -> LookedUp:
+    """The `wanted` fields of `Fluid` for a pure fluid, from CoolProp, which takes seconds to load.
+
+    A gas that is too hot for CoolProp, or that CoolProp lacks, comes from `chemicals`.
+    """
     from CoolProp import CoolProp
 
-    state = CoolProp.AbstractState("HEOS", _coolprop_name(name))
-    where = f"{name} at {temperature_K:g} K and {pressure_Pa:g} Pa"
-    if temperature_K > state.Tmax():
-        raise InputError(f"{where}: CoolProp's data end at {state.Tmax():.0f} K")
+    coolprop_name, listed = _identify(name)
+    where, keys = f"{name} at {temperature_K:g} K and {pressure_Pa:g} Pa", list(wanted)
+
+    def from_chemicals(refusal: str, coolprop_end_K: float = 0.0) -> LookedUp:
+        if not listed or not data_end_K(listed):
+            raise InputError(refusal)
+        if temperature_K > data_end_K(listed):
+            end = max(data_end_K(listed), coolprop_end_K)
+            raise InputError(f"{where}: the data end at {end:.0f} K; give its properties instead")
+        found = mixture_properties({listed: 1.0}, temperature_K, pressure_Pa)
+        return LookedUp({key: found[key] for key in keys}, "gas", "chemicals")
+
+    if not coolprop_name:
+        return from_chemicals(f"no properties of {name} are known; give them instead")
+    state = CoolProp.AbstractState("HEOS", coolprop_name)
     no_state = f"{where} has no properties; give kelvin and absolute pressure"
     if temperature_K < state.Tmin() or pressure_Pa > state.pmax():
         raise InputError(no_state)
+    if temperature_K > state.Tmax():
+        return from_chemicals(
+            f"{where}: CoolProp's data end at {state.Tmax():.0f} K; give its properties instead",
+            state.Tmax(),
+        )
     try:
         state.update(CoolProp.PT_INPUTS, pressure_Pa, temperature_K)
     except ValueError as error:
         raise InputError(no_state) from error
     liquid = state.phase() in (CoolProp.iphase_liquid, CoolProp.iphase_supercritical_liquid)
-    if liquid and _plain(name) == "steam":
+    if liquid and plain_name(name) == "steam":
         raise InputError(f"{where} is a liquid; give kelvin and absolute pressure")
     found = {}
-    for key in wanted:
+    for key in keys:
         try:
             found[key] = float(getattr(state, _COOLPROP_METHODS[key])())
         except ValueError as error:
-            raise InputError(f"CoolProp has no {key} of {where}; add that key") from error
-    return found, "liquid" if liquid else "gas"
+            lacking = f"CoolProp has no {key} of {where}; add that key"
+            if liquid:
+                raise InputError(lacking) from error
+            return from_chemicals(lacking)
+    return LookedUp(found, "liquid" if liquid else "gas", "CoolProp")
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name).lower()
-
-
-def _coolprop_name(typed: str) -> str:
+@cache
+def _coolprop_names() -> dict[str, str]:
+    """CoolProp's name of each fluid, under its aliases and its CAS number."""
     from CoolProp import CoolProp
 
-    known = {"steam": "Water"}
+    known = {}
     for name in CoolProp.FluidsList():
-        known |= {_plain(alias): name for alias in (*CoolProp.get_aliases(name), name)}
-    if _plain(typed) in known:
-        return known[_plain(typed)]
-    close = difflib.get_close_matches(_plain(typed), known, n=1)
-    hint = f"did you mean {known[close[0]]}?" if close else "give its properties instead"
-    raise InputError(f"CoolProp has no pure fluid called {typed!r}; {hint}")
+        cas = CoolProp.get_fluid_param_string(name, "CAS")
+        known |= {plain_name(alias): name for alias in (*CoolProp.get_aliases(name), name, cas)}
+    return known
+
+
+def _identify(typed: str) -> tuple[str | None, Substance | None]:
+    """A fluid's name in CoolProp and its entry in `SUBSTANCES`; it has at least one of them."""
+    known = _coolprop_names()
+    by_coolprop_name = {known.get(plain_name(each.cas)): each for each in SUBSTANCES}
+    if name := known.get(plain_name(typed)):
+        return name, by_coolprop_name.get(name)
+    if substances_called(typed):
+        listed = substance(typed)
+        return known.get(plain_name(listed.cas)), listed
+    names = {plain_name(each.name): each.name for each in SUBSTANCES} | known
+    close = difflib.get_close_matches(plain_name(typed), names, n=1)
+    hint = f"did you mean {names[close[0]]}?" if close else "give its properties instead"
+    raise InputError(f"no pure fluid called {typed!r} is known; {hint}")

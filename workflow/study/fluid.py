@@ -1,4 +1,4 @@
-"""The study's `fluid`: a name from the table, a state for CoolProp, or the properties."""
+"""The study's `fluid`: a name from the table, a pure fluid and its state, or the properties."""
 
 from dataclasses import asdict, fields
 from typing import Annotated, Any, Self
@@ -52,11 +52,12 @@ class FluidKeys(Section):
         temperature, pressure = self.temperature_K or inlet_K, self.pressure_Pa or _ATMOSPHERE_PA
         missing = [key for key in PROPERTIES if getattr(self, key) is None]
         try:
-            found, phase = fluid_properties(self.name, temperature, pressure, missing)
+            found, phase, library = fluid_properties(self.name, temperature, pressure, missing)
         except InputError as error:
             raise InputError(f"fluid: {error}") from error
         state = {"name": None, "temperature_K": temperature, "pressure_Pa": pressure}
-        return self.model_copy(update=found | state | {"source": f"CoolProp, {self.name}, {phase}"})
+        source = f"{library}, {self.name}, {phase}"
+        return self.model_copy(update=found | state | {"source": source})
 
 
 def fluid_from_table(value: Any) -> Any:
