@@ -90,5 +90,14 @@ class Structure(Protocol):
     def mesh(self, prepared: Path, level: int, folder: Path) -> MeshInfo:
         """Write the regions "fluid" and "solid" to `folder` with `regions.write_region`."""
 
+    def endless_bed(self) -> "Structure | None":
+        """Return one period of the endless bed that is built of it; None if it does not repeat."""
+
+    def finite_bed(self, length_m: float) -> "Structure":
+        """Return a piece of that bed with an entrance and an exit, about this long."""
+
+    def coated(self, thickness_m: float) -> "Structure":
+        """Return it with a washcoat on its walls. Raises InputError if that closes it."""
+
     def networks(self, prepared: Path, level: int, contrast: float) -> Iterator["Network"]:
         """Solid and still gas, along the flow and across it; `contrast` is λ_solid/λ_gas."""

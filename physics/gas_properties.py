@@ -211,8 +211,10 @@ def _virial_departure(
     """The compressibility factor, and the molar heat capacity above the ideal gas's."""
     from chemicals import BVirial_Tsonopoulos
 
-    constants = [_mean(name, mixture) for name in ("Tc", "Pc", "omega")]
-    virial, curvature = (BVirial_Tsonopoulos(temperature_K, *constants, order=n) for n in (0, 2))
+    critical_K, critical_Pa, omega = (_mean(name, mixture) for name in ("Tc", "Pc", "omega"))
+    virial, curvature = (
+        BVirial_Tsonopoulos(temperature_K, critical_K, critical_Pa, omega, order=n) for n in (0, 2)
+    )
     return (
         1 + virial * pressure_Pa / (GAS_CONSTANT_J_molK * temperature_K),
         -curvature * temperature_K * pressure_Pa,

@@ -41,6 +41,42 @@ class Mark(Enum):
     WARMING = "warming", "the fluid warms by {rise:.0f} K" + _TOO_WARM, False
     HOT_WALL = "hot wall", "the wall reaches {wall:.0f} K" + _TOO_WARM, False
 
+    # Of a reactor's rows.
+    TEMPERATURE_CHANGE = (
+        "temperature change",
+        "the gas temperature changes by {change:+.0f} K, but density, speed and transport "
+        "coefficients are held at their inlet values",
+        False,
+    )
+    HOT_SPOT = (
+        "hot spot",
+        "the catalyst reaches {surface:.0f} K, up to {excess:.0f} K above the gas beside it; "
+        "conduction in the solid and radiation, which would spread that heat, are left out",
+        False,
+    )
+    TWO_STATES = (
+        "two states",
+        "the surface balance has several solutions; this is the coldest, as after a cold start. "
+        "An ignited catalyst {ignited}",
+        False,
+    )
+    PRESSURE_CHANGE = (
+        "pressure change",
+        "Δp is {percent:.0f} % of the pressure, but the density is held constant",
+        False,
+    )
+    SHORT_BED = (
+        "short bed",
+        "shorter than {what} ({length_mm:.3g} mm), whose mean coefficients are used",
+        False,
+    )
+    LONE_ELEMENT = (
+        "lone element",
+        "the part is too short to show a developed flow, so each copy of it is given a fresh "
+        "entrance, which overstates transfer; if it repeats, add `periodic: true`",
+        False,
+    )
+
     def __init__(self, text: str, reason: str, of_flow: bool) -> None:
         self.text, self.reason, self.of_flow = text, reason, of_flow
 

@@ -132,7 +132,7 @@ def _coolprop_names() -> dict[str, str]:
     """CoolProp's name of each fluid, under its aliases and its CAS number."""
     from CoolProp import CoolProp
 
-    known = {}
+    known: dict[str, str] = {}
     for name in CoolProp.FluidsList():
         cas = CoolProp.get_fluid_param_string(name, "CAS")
         known |= {plain_name(alias): name for alias in (*CoolProp.get_aliases(name), name, cas)}

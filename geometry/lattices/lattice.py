@@ -46,6 +46,8 @@ STRUT_CELLS = 4.5
 PERIOD_CELLS = 36
 # Struts lie on the quarter planes of a Kelvin cell; this puts them alike on every level's grid.
 MULTIPLE = 4
+# A washcoat is added in so many layers, each over the surface that the last has left.
+_COAT_LAYERS = 4
 # The image that is measured, and drawn in carrier.stl.
 IMAGE_STRUT_VOXELS = 6
 IMAGE_VOXELS = 4_000_000
@@ -93,6 +95,40 @@ class Lattice:
 
     def sources(self) -> list[Path]:
         return []
+
+    def endless_bed(self) -> "Lattice":
+        """Return one period: a cell of a regular lattice, or a block of a random foam."""
+        along = max(self.cells_along, 2) if self.cell == "voronoi" else 1
+        across = max(self.cells_across, 2) if self.cell == "voronoi" else 1
+        meshing = replace(self.meshing, inlet_buffer_m=None, outlet_buffer_m=None)
+        meshing = replace(meshing, mesher="fitted", periodic=True)
+        return replace(self, cells_along=along, cells_across=across, meshing=meshing)
+
+    def finite_bed(self, length_m: float) -> "Lattice":
+        """Return whole cells about this long. A random foam is the same block, between buffers."""
+        bed = self.endless_bed()
+        count = max(math.floor(length_m / self._nominal_cell_m + 0.1), 1)
+        along = bed.cells_along if self.cell == "voronoi" else count
+        return replace(bed, cells_along=along, meshing=replace(bed.meshing, periodic=False))
+
+    def coated(self, thickness_m: float) -> "Lattice":
+        """Return the lattice whose walls have grown by this thickness, or raise InputError."""
+        if not thickness_m:
+            return self
+        # A Voronoi foam's own size, which its nominal one only approaches.
+        cell_m = self.cell_m or self.design_morphology().cell_m
+        lattice = replace(self, cell_m=cell_m, Sv_m2_m3=None, published_name=None)
+        for _ in range(_COAT_LAYERS):
+            gained = lattice.nominal_morphology().Sv_m2_m3 * thickness_m / _COAT_LAYERS
+            halfway = lattice._with_less_gas(gained / 2).nominal_morphology()
+            lattice = lattice._with_less_gas(halfway.Sv_m2_m3 * thickness_m / _COAT_LAYERS)
+        return replace(lattice, porosity=round(lattice.porosity, 6))
+
+    def _with_less_gas(self, share: float) -> "Lattice":
+        low = (SHEET_POROSITY_RANGE if self.form == "sheet" else POROSITY_RANGE)[self.cell][0]
+        if self.porosity - share < low:
+            raise InputError(f"the washcoat takes the porosity below {low}, the least of this cell")
+        return replace(self, porosity=self.porosity - share)
 
     def nominal_morphology(self) -> Morphology:
         """Return the exact morphology; a Voronoi foam is taken for a Kelvin lattice."""

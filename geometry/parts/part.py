@@ -10,6 +10,7 @@ import numpy as np
 
 from ...physics.errors import InputError
 from ...physics.morphology import Morphology
+from ..meshing.fixed_sample import FixedSample
 from ..meshing.grid import Grid
 from ..meshing.settings import MeshSettings
 from ..space import Axis, box_corner
@@ -33,7 +34,7 @@ Range = tuple[float, float] | None
 
 
 @dataclass(frozen=True)
-class Part:
+class Part(FixedSample):
     """The part's bounding box is the sample, and its sides are mirror planes."""
 
     # The file's content decides the result; where it lies does not.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...physics.files import read_json
 from ...physics.morphology import Morphology
+from ..meshing.fixed_sample import FixedSample
 from ..meshing.settings import MeshSettings
 from ..structure import MeshInfo
 from .options import AXES, Reading, Segmenting
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Scan:
+class Scan(FixedSample):
     # The content of `sources()` decides the result; where it lies does not.
     path: Path = field(compare=False)
     # None: from a SkyScan log or the header.

@@ -1,9 +1,12 @@
 """What a reactor comparison is asked to do."""
 
-import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-GAS_CONSTANT_J_molK = 8.314462618
+import numpy as np
+
+from ..gas_properties import GAS_CONSTANT_J_molK
+from .washcoat import Rate, Washcoat
 
 
 @dataclass(frozen=True)
@@ -13,21 +16,36 @@ class ReactorConditions:
     carriers: tuple[str, ...]
     velocities_m_s: tuple[float, ...]
     temperature_K: float
+    # 1 asks instead for the conversion of a bed that is `max_length_m` long.
     target_conversion: float
     diffusivity_m2_s: float
+    # Per wetted area. With a washcoat, as if all of the coat saw the gas at its surface.
     k0_m_s: float
     activation_J_mol: float
     # ΔH: negative if heat is released, zero for an isothermal reactor
     heat_of_reaction_J_mol: float = 0.0
     inlet_mole_fraction: float = 0.0
     pressure_Pa: float = 101325.0
-    gas: str = "air"
+    gas: str | Mapping[str, float] = "air"
     max_length_m: float = 100.0
+    washcoat: Washcoat | None = None
+
+    @property
+    def has_target(self) -> bool:
+        return self.target_conversion < 1
+
+    def intrinsic_rate_m_s(self, temperature_K: Rate) -> Rate:
+        """Return the rate constant per wetted area, with no resistance in the washcoat."""
+        return self.k0_m_s * np.exp(-self.activation_J_mol / GAS_CONSTANT_J_molK / temperature_K)
+
+    def wall_rate_m_s(self, temperature_K: Rate) -> Rate:
+        """Return the rate constant that the gas at the wall meets."""
+        rate, coat = self.intrinsic_rate_m_s(temperature_K), self.washcoat
+        return coat.wall_rate_m_s(rate / coat.thickness_m) if coat else rate
 
     @property
     def inlet_rate_m_s(self) -> float:
-        exponent = self.activation_J_mol / (GAS_CONSTANT_J_molK * self.temperature_K)
-        return self.k0_m_s * math.exp(-exponent)
+        return float(self.wall_rate_m_s(self.temperature_K))
 
     @property
     def inlet_heat_J_m3(self) -> float:

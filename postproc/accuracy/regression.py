@@ -71,6 +71,9 @@ def compare_with_baseline(results: ResultFolder, path: Path) -> BaselineCheck:
     corrected = _CORRECTED_SINCE[baseline[MARK]]
     moved, remarks, outdated = [], [], 0
     for name, (keys, columns) in _WATCHED.items():
+        # A baseline of an earlier release lacks the later keys.
+        later = TABLES[name].later_keys.split()
+        keys = keys + [key for key in later if all(key in row for row in baseline.get(name, []))]
         current: dict[str, list[_Row]] = {}
         for row in _rows(results, name):
             current.setdefault(_label(name, row, keys), []).append(row)
@@ -116,6 +119,7 @@ def _rows(results: ResultFolder, name: str) -> list[_Row]:
     keys, columns = _WATCHED[name]
     return [
         {key: row[key] for key in keys}
+        | {key: row[key] for key in TABLES[name].later_keys.split() if math.isfinite(row[key])}
         | {
             column: row[column] if column in TEXT_COLUMNS else _rounded(float(row[column]))
             for column in columns.split()
@@ -131,8 +135,8 @@ def _rounded(value: float) -> float:
 
 def _label(table: str, row: _Row, keys: list[str]) -> str:
     forms = {"velocity_m_s": "{:.10g} m/s", "level": "level {:g}"}
-    forms |= {"rate_m_s": "rate {:.10g} m/s", "element": "element {:g}"}
-    parts = (forms.get(key, "{}").format(row[key]) for key in keys)
+    forms |= {"rate_m_s": "rate {:.10g} m/s", "element": "element {:g}", "temperature_K": "{:g} K"}
+    parts = (forms.get(key, "{}").format(row.get(key, math.nan)) for key in keys)
     return unicodedata.normalize("NFC", f"{table}: {', '.join(parts)}")
 
 
@@ -195,7 +199,9 @@ def _check_rows(rows: Any, name: str, where: str) -> None:
     if not isinstance(rows, list):
         raise InputError(f"{where}: expected a list of rows.")
     for number, row in enumerate(rows, 1):
-        _refuse_unknown(row, keys + columns.split(), f"{where}, row {number}")
+        _refuse_unknown(
+            row, f"{columns} {TABLES[name].later_keys}".split() + keys, f"{where}, row {number}"
+        )
         for column in [*keys, *row]:
             value = row.get(column)
             if not (isinstance(value, str) if column in TEXT_COLUMNS else _is_number(value)):

@@ -1,8 +1,11 @@
-"""The reactor comparison: profiles along the bed, and transfer against pressure drop."""
+"""The reactor: length or conversion against pressure drop, light-off curves, and profiles."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..reactor.carriers import SOLVED
+from ..reactor.light_off import flow_column
 from .profiles import spread_out
 from .sheet import PUBLISHED, Sheet, Style, series_styles
 
@@ -20,9 +23,53 @@ _WITH_HEAT = {
 def _styles(table: pd.DataFrame, own: dict[str, Style]) -> dict[str, Style]:
     """`own` has the styles of the study's structures; other carriers rest on published fits."""
     carriers = list(table["carrier"].unique())
-    computed = set(table.loc[table["source"].str.startswith("this study"), "carrier"])
+    computed = set(table.loc[table["source"].str.startswith(SOLVED), "carrier"])
     styles = series_styles(dict.fromkeys([*own, *carriers]))
     return {name: styles[name] | ({} if name in computed else PUBLISHED) for name in carriers}
+
+
+def choice_figure(table: pd.DataFrame, own: dict[str, Style], by_length: bool) -> Figure | None:
+    """Plot each bed's length, or else its conversion, against Δp at each speed."""
+    known, styles = table.dropna(subset="dp_Pa"), _styles(table, own)
+    if known.empty:
+        return None
+    sheet, temperature = Sheet(columns=1, height=3.0, width=4.8), known["temperature_K"].iloc[0]
+    label = "length of the bed (mm)" if by_length else "conversion, X"
+    speeds = ", ".join(f"{speed:.3g}" for speed in sorted(known["velocity_m_s"].unique())[:6])
+    title = f"{temperature:g} K; from left to right {speeds} m/s"
+    axes = sheet.panel("Δp (Pa)", label, title, "xy" if by_length else "x")
+    for carrier, rows in known.groupby("carrier", sort=False):
+        x, y = rows["dp_Pa"], 1e3 * rows["length_m"] if by_length else rows["conversion"]
+        bars = [y - rows["conversion_low"], rows["conversion_high"] - y]
+        axes.plot(x, y, **_LINE | styles[carrier])
+        axes.errorbar(
+            x,
+            y,
+            y * rows["length_error_percent"] / 100 if by_length else np.abs(bars),
+            x * rows["dp_error_percent"].clip(upper=99) / 100,
+            fmt="none",
+            ecolor=styles[carrier]["color"],
+            lw=0.8,
+        )
+        sheet.key(axes, str(carrier), **styles[carrier])
+    return sheet.finish()
+
+
+def light_off_figure(table: pd.DataFrame, own: dict[str, Style]) -> Figure | None:
+    """Plot conversion against the inlet temperature, with the mesh error as a band."""
+    flow, styles = flow_column(table), _styles(table, own)
+    sheet = Sheet(columns=1, height=2.6, width=4.8)
+    for value in spread_out(list(table[flow]), 2):
+        title = f"{value:g} m/s" if flow == "velocity_m_s" else f"GHSV {value:,.0f} per hour"
+        axes = sheet.panel("inlet temperature (K)", "conversion, X", title)
+        for carrier, rows in table[table[flow] == value].groupby("carrier", sort=False):
+            x, style = rows["temperature_K"], styles[carrier]
+            band = rows["conversion_low"], rows["conversion_high"]
+            axes.plot(x, rows["conversion"], **_LINE | {"ms": 3} | style)
+            axes.fill_between(x, *band, color=style["color"], alpha=0.2, lw=0)
+            sheet.key(axes, str(carrier), **style)
+        axes.set_ylim(0, 1.02)
+    return sheet.finish()
 
 
 def profile_figure(

@@ -1,27 +1,31 @@
-"""reactor.csv: the length and pressure drop that each carrier needs for one conversion."""
+"""reactor.csv: the length and pressure drop that each carrier needs, or the conversion it gives."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
 from ...physics.correlations.channels import hawthorn_nu
-from ...physics.errors import InputError
-from ...physics.groups import reynolds
+from ...physics.marks import Mark, read_marks, write_marks
 from ...physics.materials import FLUIDS, Fluid
 from ...physics.morphology import Morphology
 from ...physics.reactor.carriers import Carrier
 from ...physics.reactor.catalogue import CARRIERS, resolve_carriers
 from ...physics.reactor.conditions import ReactorConditions
 from ...physics.reactor.gas import gas_at
-from ...physics.reactor.plug_flow import Bed, Profile, solve_plug_flow
+from ...physics.reactor.plug_flow import Zone
+from ...physics.statuses import worst
 from ..results.table_files import frame
-from .own_carriers import Solved, own_carrier
+from .own_carriers import fitted_carrier
+from .sizing import Bed, Sized, size_bed
+from .solved_beds import ENTRANCE, solved_bed
 
+SOLVED = "this study"
 _PROFILE_COLUMNS = ["x_m", "conversion", "gas_temperature_K", "surface_temperature_K"]
-# Properties are held constant; beyond this relative change of T or p, that is a poor guess.
-_SMALL_CHANGE = 0.1
+# A bed may be this much shorter than its solved entrance before that is marked.
+_NEARLY_AS_LONG = 0.9
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,118 @@ class ReactorComparison:
     table: pd.DataFrame
     profiles: pd.DataFrame
     warnings: list[str]
+
+
+@dataclass
+class ReactorRows:
+    """Collects the rows of reactor.csv and reactor_profiles.csv, carrier by carrier."""
+
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    profiles: list[pd.DataFrame] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def add_solved(self, name: str, conditions: ReactorConditions, cases: pd.DataFrame) -> None:
+        """Size a structure at one temperature and each speed, from its solved cases."""
+        gas, temperature = _gas(conditions), conditions.temperature_K
+        # With a space velocity, each temperature has other speeds, but in the same order.
+        flows = cases.groupby("temperature_K")["velocity_m_s"].rank(method="dense") - 1
+        for speed in conditions.velocities_m_s:
+            own = cases[flows == sorted(conditions.velocities_m_s).index(speed)]
+            # The temperature itself, or else the two on either side of it.
+            apart = own["temperature_K"] - temperature
+            near = own[apart.isin([apart[apart < 1e-6].max(), apart[apart > -1e-6].min()])]
+            used = near if (apart.abs() < 1e-6).any() else own
+            row: dict[str, Any] = {
+                "source": f"{SOLVED}: solved as a bed",
+                "status": worst(*used["status"]),
+            }
+            notes = [
+                f"the {case.piece} case at {case.temperature_K:g} K is "
+                f"{str(case.status).replace('_', ' ')}: {case.note}"
+                for case in used[used["status"] != "converged"].itertuples()
+            ][:1]
+            if not (used[["decay_1_m", "Sh", "dp_per_length_Pa_m"]] > 0).all(axis=None):
+                reason = notes or ["a case gave no value; see reactor_cases.csv"]
+                self._add(name, conditions, speed, row, None, [f"no result: {reason[0]}"])
+                continue
+            bed, row["Re"] = solved_bed(used, temperature, speed, gas, conditions.diffusivity_m2_s)
+            sized = size_bed(conditions, gas, bed)
+            if sized.row["length_m"] < _NEARLY_AS_LONG * (entrance_m := bed.zones[0].length_m):
+                what = f"the {ENTRANCE} that was solved"
+                sized.violations.append(
+                    Mark.SHORT_BED.violated(what=what, length_mm=1e3 * entrance_m)
+                )
+            marked = near[near["outside_model"] != ""]
+            row["outside_model"] = write_marks(read_marks(*marked["outside_model"]))
+            notes += [note for text in marked["note"] for note in text.split("; ")][:3]
+            if "dp_error_percent" not in sized.row and not (notes or sized.shortfall):
+                notes.append("the mesh error of a case has no bound; see reactor_cases.csv")
+            self._add(name, conditions, speed, row, sized, notes)
+
+    def add_correlated(self, name: str, conditions: ReactorConditions, carrier: Carrier) -> None:
+        """Size a carrier that is known by correlations, in plug flow and with no error bar."""
+        gas, caveats = _gas(conditions), list(carrier.caveats)
+        if carrier.heat_limits is None:
+            caveats.append("its source states no range for the correlations, so none is checked")
+        if not 0.5 <= (schmidt := gas.kinematic_viscosity_m2_s / conditions.diffusivity_m2_s) <= 3:
+            self.warnings.append(
+                f"Sc is {schmidt:.2g}, far from the Pr at which the correlations were found. "
+                "Check that diffusivity_m2_s is that at the reactor's temperature and pressure."
+            )
+        self.warnings += [f"{name}: {caveat}" for caveat in caveats]
+        element = carrier.morphology
+        for speed in conditions.velocities_m_s:
+            found = carrier.transport(speed, gas, conditions.diffusivity_m2_s)
+            ratio = found.alpha_W_m2K / found.kc_m_s
+            zone = Zone(speed, carrier.Sv_m2_m3, found.dp_per_length_Pa_m, ratio, (found.kc_m_s,))
+            sized = size_bed(conditions, gas, Bed([zone]))
+            if element.family == "channel" and sized.row["length_m"] < element.length_m:
+                short = Mark.SHORT_BED.violated(
+                    what="one element", length_mm=1e3 * element.length_m
+                )
+                sized.violations.append(short)
+            row = {"Re": found.Re, "extrapolated": bool(found.outside), "source": carrier.source}
+            remarks = caveats + _lone_element(conditions, carrier, zone, sized.row["length_m"])
+            self._add(name, conditions, speed, row, sized, found.outside, remarks)
+
+    def add_missing(self, name: str, conditions: ReactorConditions, reason: str) -> None:
+        """Give a carrier that cannot be sized its rows, each with the reason."""
+        self.warnings.append(f"{name}: no result: {reason}")
+        for speed in conditions.velocities_m_s:
+            self._add(
+                name, conditions, speed, {"source": SOLVED}, None, [], [f"no result: {reason}"]
+            )
+
+    def comparison(self) -> ReactorComparison:
+        profiles = pd.concat(self.profiles, ignore_index=True) if self.profiles else []
+        tables = frame("reactor", self.rows), frame("reactor_profiles", profiles)
+        return ReactorComparison(*tables, list(dict.fromkeys(self.warnings)))
+
+    def _add(
+        self,
+        name: str,
+        conditions: ReactorConditions,
+        speed: float,
+        row: dict[str, Any],
+        sized: Sized | None,
+        notes: Sequence[str],
+        remarks: Sequence[str] = (),
+    ) -> None:
+        """`notes` are warned of too; `remarks` stand in the row alone."""
+        keys = {"carrier": name, "velocity_m_s": speed, "temperature_K": conditions.temperature_K}
+        marks = read_marks(row.get("outside_model", ""))
+        if sized:
+            notes = [*notes, sized.shortfall, *(found.note for found in sized.violations)]
+            marks += [found.mark for found in sized.violations]
+            curves = {column: getattr(sized.profile, column) for column in _PROFILE_COLUMNS}
+            self.profiles.append(pd.DataFrame(keys | curves))
+        notes = list(dict.fromkeys(filter(None, notes)))
+        row = keys | {"extrapolated": False} | row | (sized.row if sized else {})
+        self.rows.append(
+            row | {"note": "; ".join([*notes, *remarks]), "outside_model": write_marks(marks)}
+        )
+        where = f"{name} at {speed:g} m/s and {conditions.temperature_K:g} K"
+        self.warnings += [f"{where}: {note}" for note in notes]
 
 
 def compare_carriers(
@@ -40,157 +156,48 @@ def compare_carriers(
     mass_transfer: pd.DataFrame | None = None,
     elements: pd.DataFrame | None = None,
 ) -> ReactorComparison:
-    """Size a reactor of each carrier, from published correlations or from a study's tables.
+    """Size a reactor of each carrier without solving: by correlations, or by fits to given tables.
 
     `fluid` is the one that the tables were solved with. A row that cannot be worked out has no
     length, and its note says why.
     """
-    gas = gas_at(conditions.gas, conditions.temperature_K, conditions.pressure_Pa)
     structures = {*morphologies, *(() if cases is None else cases["structure"])}
-    rows, profiles, warnings = [], [], _general_warnings(conditions, gas)
+    found = ReactorRows()
     for name in resolve_carriers(conditions.carriers, structures):
-        carrier: Carrier | None
-        if name in structures:
-            tables = [_rows_of(name, table) for table in (cases, mass_transfer, elements)]
-            carrier, caveats = _own_carrier(name, tables, morphologies.get(name), fluid, conditions)
+        if name not in structures:
+            found.add_correlated(name, conditions, CARRIERS[name])
+            continue
+        tables = [_rows_of(name, table) for table in (cases, mass_transfer, elements)]
+        carrier = fitted_carrier(name, tables, morphologies.get(name), fluid, conditions)
+        if isinstance(carrier, str):
+            found.add_missing(name, conditions, carrier)
         else:
-            carrier, caveats = CARRIERS[name], list(CARRIERS[name].caveats)
-        if carrier is not None and carrier.heat_limits is None:
-            caveats.append("its source states no range for the correlations, so none is checked")
-        warnings += [f"{name}: {caveat}" for caveat in caveats]
-        for velocity in conditions.velocities_m_s:
-            keys = {"carrier": name, "velocity_m_s": velocity}
-            row: dict[str, object] = {"source": "this study", "extrapolated": False}
-            notes: list[str] = []
-            remarks: list[str] = []
-            if carrier is not None:
-                row, profile, notes, remarks = _size_reactor(conditions, carrier, gas, velocity)
-                curves = {column: getattr(profile, column) for column in _PROFILE_COLUMNS}
-                profiles.append(pd.DataFrame(keys | curves))
-            rows.append(keys | row | {"note": "; ".join([*notes, *caveats, *remarks])})
-            warnings += [f"{name} at {velocity:g} m/s: {note}" for note in notes]
-    empty = pd.DataFrame(columns=["carrier", "velocity_m_s", *_PROFILE_COLUMNS])
-    return ReactorComparison(
-        frame("reactor", rows),
-        pd.concat(profiles, ignore_index=True) if profiles else empty,
-        warnings,
-    )
+            found.add_correlated(name, conditions, carrier)
+    return found.comparison()
 
 
-def _general_warnings(conditions: ReactorConditions, gas: Fluid) -> list[str]:
-    warnings = []
-    capacity = gas.density_kg_m3 * gas.heat_capacity_J_kgK
-    change = conditions.target_conversion * conditions.inlet_heat_J_m3 / capacity
-    if abs(change) > _SMALL_CHANGE * conditions.temperature_K:
-        warnings.append(
-            f"The gas temperature changes by {change:+.0f} K up to the target, but density, "
-            "speed and transport coefficients are held at their inlet values."
-        )
-    schmidt = gas.kinematic_viscosity_m2_s / conditions.diffusivity_m2_s
-    if not 0.5 <= schmidt <= 3:
-        warnings.append(
-            f"Sc is {schmidt:.2g}, far from the Pr at which the correlations were found. "
-            "Check that diffusivity_m2_s is that at the reactor's temperature and pressure."
-        )
-    return warnings
+def _gas(conditions: ReactorConditions) -> Fluid:
+    return gas_at(conditions.gas, conditions.temperature_K, conditions.pressure_Pa)
 
 
 def _rows_of(name: str, table: pd.DataFrame | None) -> pd.DataFrame:
     return pd.DataFrame() if table is None or table.empty else table[table["structure"] == name]
 
 
-def _own_carrier(
-    name: str,
-    tables: list[pd.DataFrame],
-    morphology: Morphology | None,
-    fluid: Fluid,
-    conditions: ReactorConditions,
-) -> tuple[Carrier | None, list[str]]:
-    """A structure of the study, and what to know about it."""
-    if morphology is None or tables[0].empty:
-        return None, ["no result: this structure has no solved cases"]
-    cases = tables[0].reindex(columns=["velocity_m_s", "Re"]).astype(float)
-    expected = reynolds(1.0, morphology, fluid) * cases["velocity_m_s"]
-    if ((cases["Re"] / expected - 1).abs() > 0.02).any():
-        raise InputError(
-            f"The Re of {name}'s cases is not that of the given fluid and morphology; "
-            "pass the ones that they were solved with."
-        )
-    damkoehler = conditions.inlet_rate_m_s * morphology.dh_m / conditions.diffusivity_m2_s
-    try:
-        carrier = own_carrier(Solved(morphology, fluid, *tables), damkoehler)
-    except InputError as error:
-        return None, [f"no result: {error}"]
-    return carrier, list(carrier.caveats)
-
-
-def _size_reactor(
-    conditions: ReactorConditions, carrier: Carrier, gas: Fluid, velocity: float
-) -> tuple[dict[str, object], Profile, list[str], list[str]]:
-    """The row, the profile, what to warn of, and what only the row's note need say."""
-    morphology = carrier.morphology
-    transport = carrier.transport(velocity, gas, conditions.diffusivity_m2_s)
-    capacity = gas.density_kg_m3 * gas.heat_capacity_J_kgK
-    bed = Bed(velocity, carrier.Sv_m2_m3, transport.kc_m_s, transport.alpha_W_m2K, capacity)
-    profile = solve_plug_flow(conditions, bed)
-    length = float(profile.x_m[-1]) if profile.reached else math.nan
-    drop = transport.dp_per_length_Pa_m * length
-
-    notes = list(transport.outside)
-    if not profile.reached:
-        notes.append(
-            f"the target conversion is unreachable: {conditions.max_length_m:g} m gives only "
-            f"{100 * profile.conversion[-1]:.3g} %. Raise temperature_K or max_length_m, or lower "
-            "the speed or target_conversion"
-        )
-    if profile.several_states:
-        hot = solve_plug_flow(conditions, bed, ignited=True)
-        notes.append(
-            "the surface balance has several solutions; this is the coldest, as after a cold start"
-            + (f". An ignited catalyst needs {hot.x_m[-1]:.3g} m" if hot.reached else "")
-        )
-    if morphology.family == "channel" and length < morphology.length_m:
-        notes.append(
-            f"shorter than one element ({morphology.length_m * 1e3:g} mm), "
-            "whose mean coefficients are used"
-        )
-    if drop > _SMALL_CHANGE * conditions.pressure_Pa:
-        notes.append(
-            f"Δp is {100 * drop / conditions.pressure_Pa:.0f} % of the pressure, "
-            "but the density is held constant"
-        )
-    row = {
-        "Sv_m2_m3": carrier.Sv_m2_m3,
-        "kc_m_s": transport.kc_m_s,
-        "length_m": length,
-        "dp_Pa": drop,
-        "pec": -math.log1p(-conditions.target_conversion) * gas.density_kg_m3 * velocity**2 / drop,
-        "catalyst_area_m2_m2": carrier.Sv_m2_m3 * length,
-        "Re": transport.Re,
-        "alpha_W_m2K": transport.alpha_W_m2K,
-        "dp_per_length_Pa_m": transport.dp_per_length_Pa_m,
-        "conversion": profile.conversion[-1],
-        "outlet_temperature_K": profile.gas_temperature_K[-1],
-        "max_surface_temperature_K": profile.surface_temperature_K.max(),
-        "extrapolated": bool(transport.outside),
-        "source": carrier.source,
-    }
-    return row, profile, notes, _lone_element(conditions, carrier, bed, length)
-
-
 def _lone_element(
-    conditions: ReactorConditions, carrier: Carrier, bed: Bed, length_m: float
+    conditions: ReactorConditions, carrier: Carrier, zone: Zone, length_m: float
 ) -> list[str]:
     """Elements in line, with no gap, come close to one long duct."""
     element = carrier.morphology
     if carrier.has_wakes or element.shape is None or not length_m > element.length_m:
         return []
-    sherwood = bed.kc_m_s * element.dh_m / conditions.diffusivity_m2_s
+    sherwood = zone.kc_m_s[0] * element.dh_m / conditions.diffusivity_m2_s
     share = hawthorn_nu(math.inf, element.shape, isothermal=True) / sherwood
-    developed = replace(bed, kc_m_s=share * bed.kc_m_s, alpha_W_m2K=share * bed.alpha_W_m2K)
-    longer = solve_plug_flow(conditions, developed).x_m[-1] / length_m
+    developed = Bed([replace(zone, kc_m_s=(share * zone.kc_m_s[0],))])
+    longer = size_bed(conditions, _gas(conditions), developed).profile.length_m / length_m
     return [
         f"every element is given a lone one's fresh entrance; in line, wakes take up to "
-        f"{100 * (1 - share):.0f} % off kc, and the bed may need {longer:.2g} times this length. "
-        "Simulate a `stack` to find out"
+        f"{100 * (1 - share):.0f} % off kc"
+        + f", and the bed may need {longer:.2g} times this length" * conditions.has_target
+        + ". Give it as a structure to find out"
     ] * (share < 0.95)

@@ -1,4 +1,4 @@
-"""A structure of the study as a carrier for the reactor, from its finest converged cases."""
+"""Fits to a structure's tables, for `compare_carriers`. A study solves its beds instead."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,6 +13,7 @@ from ...physics.groups import fanning, reynolds
 from ...physics.materials import Fluid
 from ...physics.morphology import Morphology
 from ...physics.reactor.carriers import Carrier, Formula, reynolds_limit
+from ...physics.reactor.conditions import ReactorConditions
 from ...physics.walls import FLUX, NEAREST_TO_CATALYST_FIRST
 from ..comparison.scores import drops_without_ends
 from ..results.finest import finest_cases, positive_values
@@ -43,7 +44,31 @@ class _Law:
     source: str = ""
 
 
-def own_carrier(solved: Solved, damkoehler: float) -> Carrier:
+def fitted_carrier(
+    name: str,
+    tables: list[pd.DataFrame],
+    morphology: Morphology | None,
+    fluid: Fluid,
+    conditions: ReactorConditions,
+) -> Carrier | str:
+    """Fit a structure's rows of the three tables of `Solved`, or say why that cannot be done."""
+    if morphology is None or tables[0].empty:
+        return "this structure has no solved cases"
+    cases = tables[0].reindex(columns=["velocity_m_s", "Re"]).astype(float)
+    expected = reynolds(1.0, morphology, fluid) * cases["velocity_m_s"]
+    if ((cases["Re"] / expected - 1).abs() > 0.02).any():
+        raise InputError(
+            f"The Re of {name}'s cases is not that of the given fluid and morphology; "
+            "pass the ones that they were solved with."
+        )
+    damkoehler = conditions.inlet_rate_m_s * morphology.dh_m / conditions.diffusivity_m2_s
+    try:
+        return _carrier(Solved(morphology, fluid, *tables), damkoehler)
+    except InputError as error:
+        return str(error)
+
+
+def _carrier(solved: Solved, damkoehler: float) -> Carrier:
     """Fit a structure's cases for a reactor at this Da. Raises InputError if they are too few."""
     caveats: list[str] = []
     cases = finest_cases(solved.cases)

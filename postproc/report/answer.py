@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 
-import numpy as np
 import pandas as pd
 
 from ...physics.walls import NEAREST_TO_RIG_FIRST
@@ -22,15 +21,14 @@ from ..comparison.scores import MEASUREMENTS
 from ..results.folder import ResultFolder
 from ..results.labels import HEATINGS
 from ..results.rounding import figures, rounded_up
+from .wording import listed
 
-_LETTERS, _REACTOR_PLACES = 50, 4
 _UNITS = {TRANSFER: (1e-3, "kW/(m³\N{NO-BREAK SPACE}K)"), GRADIENT: (1, "Pa/m")}
 
 
 def findings(results: ResultFolder, table: pd.DataFrame) -> dict[str, str]:
     """Write the answer, as sentences by their headings. `table` is the ranking."""
     found = dict(_on_carriers(table, unswept(results) if results.sweeps else []))
-    found["In the reactor"] = _on_reactor(results.table("reactor"))
     if results.solved:
         found["Against experiment"] = _on_experiment(results.table("comparison"))
     return {
@@ -79,7 +77,7 @@ def _leader(rows: pd.DataFrame, column: str) -> str:
         )
     tied = rows[rows["structure"].isin([name, *rivals])]
     how = "without error bars" if tied[ERROR_OF[column]].isna().any() else "within their error bars"
-    text = f"{_listed(tied['structure'])} cannot be told apart {how}; the first has {value}."
+    text = f"{listed(tied['structure'])} cannot be told apart {how}; the first has {value}."
     if rest := list(rows["structure"].drop(tied.index)):
         text += f" {_counted(rest)} {_has(rest)} clearly {worse}."
     return text
@@ -119,7 +117,7 @@ def _absent(table: pd.DataFrame, rows: pd.DataFrame, lack: str) -> str:
     names = list(table["structure"][~table["structure"].isin(rows["structure"])].unique())
     text = f" {_counted(names)} {_has(names)} no {lack}." if names else ""
     if outside := list(rows["structure"][rows["outside_model"] != ""]):
-        text += f" This lies outside the model for {_listed(outside)}."
+        text += f" This lies outside the model for {listed(outside)}."
     return text
 
 
@@ -128,7 +126,7 @@ def _on_front(rows: pd.DataFrame) -> str:
     if len(front) == len(rows):
         return "no carrier has both more transfer and less pressure drop than another."
     beaten = rows[rows["clearly_beaten_by"] != ""]
-    text = f"no carrier has both more transfer and less pressure drop than {_listed(front, 'or')}."
+    text = f"no carrier has both more transfer and less pressure drop than {listed(front, 'or')}."
     if len(beaten) == 1:
         text += " {clearly_beaten_by} clearly beats {structure}.".format(**beaten.iloc[0])
     elif len(beaten):
@@ -136,24 +134,6 @@ def _on_front(rows: pd.DataFrame) -> str:
     if close := list(rows[~rows["on_front"]]["structure"].drop(beaten.index)):
         text += f" Within the error bars, {_counted(close)} may be on the front too."
     return text
-
-
-def _on_reactor(table: pd.DataFrame) -> str:
-    sized = table[table["length_m"] > 0]
-    if sized.empty:
-        return "No carrier reaches the target conversion." if len(table) else ""
-    speeds = np.unique(sized["velocity_m_s"])
-    speed = speeds[len(speeds) // 2]
-    rows = sized[sized["velocity_m_s"] == speed].sort_values("dp_Pa")
-    names = rows["carrier"].where(~rows["extrapolated"].astype(bool), rows["carrier"] + "*")
-    order = [f"{name} ({figures(dp, 3)} Pa)" for name, dp in zip(names, rows["dp_Pa"], strict=True)]
-    shortest = rows["length_m"].idxmin()
-    return (
-        f"At {speed:g} m/s, the target conversion costs the least pressure drop with "
-        f"{', then '.join(order[:_REACTOR_PLACES])}. The shortest bed is {names[shortest]}'s, "
-        f"{figures(1e3 * rows['length_m'][shortest], 3)} mm. These rest on fits, and have no error "
-        f"bars{'; * is outside the range of its fit' * bool(rows['extrapolated'].any())}."
-    )
 
 
 def _on_experiment(scores: pd.DataFrame) -> str:
@@ -172,7 +152,7 @@ def _on_experiment(scores: pd.DataFrame) -> str:
         ]
         if parts:
             return (
-                f"For {_listed(rows['structure'].unique())}, {' and '.join(parts)} against "
+                f"For {listed(rows['structure'].unique())}, {' and '.join(parts)} against "
                 f"{words}. No error bar includes this."
             )
     return "There is none on these carriers, so the error of the model itself is unknown."
@@ -192,19 +172,10 @@ def _with_bar(row: pd.Series, column: str) -> str:
     return f"{figures(row[column] * scale, 3)} {unit}{bar}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def _listed(names: Iterable[str], word: str = "and") -> str:
-    """As many as fit in a line, and a count of the rest."""
-    names = list(names)
-    fitting = max(1, sum(np.cumsum([len(name) + 2 for name in names]) <= _LETTERS))
-    if len(names) > fitting + 1:
-        names[fitting:] = [f"{len(names) - fitting} more"]
-    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
-
-
 def _counted(names: Iterable[str]) -> str:
     """Of those that do not lead, only a few are named."""
     names = list(names)
-    return _listed(names) if len(names) <= 2 else f"{len(names)} others"
+    return listed(names) if len(names) <= 2 else f"{len(names)} others"
 
 
 def _has(names: list[str]) -> str:

@@ -18,6 +18,7 @@ from ..results.tables import TABLES
 from . import tables
 from .answer import findings
 from .images import report_images
+from .reactor_answer import reactor_findings
 from .references import references
 from .typeset import typeset
 
@@ -80,7 +81,8 @@ def _content(results: ResultFolder) -> dict[str, Any]:
         "heatings": {
             name: wall.label for name, wall in HEATINGS.items() if name in set(cases["heating"])
         },
-        "case_count": statuses.total(),
+        "case_count": len(cases) + len(results.table("mass_transfer")),
+        "solve_count": statuses.total(),
         "doubtful": {STATUSES.get(s, s): n for s, n in statuses.items() if s != "converged"},
         "solved": len(solved),
         "unstudied": len(unstudied),
@@ -92,6 +94,9 @@ def _content(results: ResultFolder) -> dict[str, Any]:
         "mesh": mesh,
         "permeability": tables.permeability_table(results),
         "reactor": tables.reactor_table(results),
+        "reactor_findings": reactor_findings(results),
+        "reactor_details": tables.reactor_details(results),
+        "gas_source": next(iter(results.table("reactor_gas")["source"]), ""),
         "warnings": tables.warnings_table(results),
         **{
             name: tables.finest_table(results, name)

@@ -10,7 +10,7 @@ from ..choice.ranking import ERROR_OF
 from ..comparison.scores import MEASUREMENTS
 from ..results.folder import ResultFolder
 from ..results.labels import heating_words
-from ..results.rounding import rounded_up
+from ..results.rounding import figures, rounded_up
 from ..results.tables import CASE_KEYS, SERIES_KEYS
 from .cells import PageTable, TableCell, Values, cell, is_blank, tabulate
 
@@ -194,15 +194,47 @@ def permeability_table(results: ResultFolder) -> PageTable:
 
 
 def reactor_table(results: ResultFolder) -> PageTable:
-    """Show the reactor's rows, and flag those without a length or out of range."""
-    records = _records(results, "reactor")
+    """Show the reactor's rows with their bars, and flag those without a length or out of range."""
+    records = results.table("reactor").to_dict("records")
     for row in records:
+        row["length_mm"] = 1e3 * row["length_m"]
+        bars = {"dp_Pa": "dp_error_percent"}
+        _join_bars(
+            row,
+            bars
+            | ({} if row["length_error_percent"] == 0 else {"length_mm": "length_error_percent"}),
+        )
         if is_blank(row["length_m"]):
             row["status"] = TableCell("", flag="no length")
-        elif row.get("extrapolated"):
+        elif row["extrapolated"]:
             row["status"] = TableCell("", flag="outside the range")
-    columns = "status outside_model Sv_m2_m3 kc_m_s length_m dp_Pa pec source note"
-    return tabulate(records, ["carrier", "velocity_m_s", *columns.split()])
+        elif row["status"] == "converged":
+            row["status"] = ""
+        if row["length_error_percent"] == 0:
+            span = " to ".join(figures(row[f"conversion_{end}"]) for end in ("low", "high"))
+            row["conversion"] = replace(cell("conversion", row["conversion"]), error=span)
+    columns = (
+        "carrier temperature_K velocity_m_s status outside_model length_mm dp_Pa conversion pec "
+        "film_percent effectiveness"
+    )
+    return tabulate(records, columns.split())
+
+
+def reactor_details(results: ResultFolder) -> dict[str, PageTable]:
+    """Show the light-off temperatures, and the gas, cases and sources behind the reactor."""
+    cases = results.table("reactor_cases").to_dict("records")
+    for row in cases:
+        _join_bars(
+            row, {"decay_1_m": "decay_error_percent", "dp_per_length_Pa_m": "dp_error_percent"}
+        )
+    shown = "carrier piece temperature_K velocity_m_s status length_mm Re Da Sh decay_1_m"
+    sources = results.table("reactor").drop_duplicates("carrier").to_dict("records")
+    return {
+        "light_off": tabulate(results.table("light_off").to_dict("records")),
+        "gas": tabulate(results.table("reactor_gas").drop(columns="source").to_dict("records")),
+        "cases": tabulate(cases, [*shown.split(), "dp_per_length_Pa_m", "level", "log"]),
+        "sources": tabulate(sources, ["carrier", "Sv_m2_m3", "source", "note"]),
+    }
 
 
 def warnings_table(results: ResultFolder) -> PageTable:

@@ -19,6 +19,8 @@ class Table:
     made_by: str = ""
     # Each row is a solve, so a row that has failed fails the run.
     lists_solves: bool = False
+    # Values that name a row too, but that earlier releases did not write.
+    later_keys: str = ""
 
     @property
     def columns(self) -> list[str]:
@@ -116,13 +118,34 @@ _DECLARED = (
         "carrier velocity_m_s",
         "Sv_m2_m3 kc_m_s length_m dp_Pa pec catalyst_area_m2_m2 Re alpha_W_m2K dp_per_length_Pa_m "
         "conversion outlet_temperature_K max_surface_temperature_K extrapolated source note "
-        "outside_model",
+        "temperature_K ghsv_1_h length_error_percent dp_error_percent conversion_low "
+        "conversion_high transfer_units effectiveness kinetics_percent washcoat_percent "
+        "film_percent status outside_model",
         watched="kc_m_s length_m dp_Pa pec",
+        later_keys="temperature_K",
     ),
     Table(
         "reactor_profiles",
         "carrier velocity_m_s x_m",
-        "conversion gas_temperature_K surface_temperature_K",
+        "conversion gas_temperature_K surface_temperature_K temperature_K",
+    ),
+    Table(
+        "reactor_cases",
+        "carrier piece temperature_K velocity_m_s rate_m_s level",
+        "status length_mm porosity Sv_m2_m3 dh_mm Re Sc Da decay_1_m decay_error_percent Sh "
+        "dp_per_length_Pa_m dp_error_percent cells note outside_model log folder",
+        lists_solves=True,
+    ),
+    Table(
+        "reactor_gas",
+        "temperature_K",
+        "density_kg_m3 viscosity_Pa_s conductivity_W_mK heat_capacity_J_kgK diffusivity_m2_s Sc "
+        "heat_of_reaction_kJ_mol adiabatic_rise_K source",
+    ),
+    Table(
+        "light_off",
+        "carrier velocity_m_s ghsv_1_h",
+        "T50_K T50_error_K T90_K T90_error_K note outside_model",
     ),
     Table("warnings", "structure message", ""),
 )
@@ -131,7 +154,7 @@ TABLES = {table.name: table for table in _DECLARED}
 TEXT_COLUMNS = {
     *("structure", "carrier", "heating", "status", "quantity", "verdict", "reference", "zone"),
     *("note", "message", "log", "folder", "kind", "source", "outside_model", "sweep", "line"),
-    *("clearly_beaten_by", "equation", "coefficient"),
+    *("clearly_beaten_by", "equation", "coefficient", "piece"),
 }
 SERIES_KEYS = ["structure", "velocity_m_s", "heating"]
 CASE_KEYS = [*SERIES_KEYS, "level"]

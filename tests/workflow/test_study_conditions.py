@@ -65,7 +65,7 @@ def test_a_job_reads_the_resolved_fluid_without_coolprop(load, tmp_path):
         (HOT | {"pressure_Pa": 5}, "pressure_Pa: should be greater than or equal to 1000"),
         ({"name": "steam", "temperature_K": 350}, "is a liquid"),
         ({"name": "water", "temperature_K": 80}, "give kelvin"),
-        ({"name": "CO"}, "no conductivity_W_mK of CO"),
+        ({"name": "neon"}, "no conductivity_W_mK of neon"),
         ({"temperature_K": 600}, "give a name"),
     ],
 )

@@ -43,7 +43,12 @@ def check(path: Annotated[Path, typer.Argument(metavar="STUDY")]) -> None:
 
         print(*read_sheet(study.keys.measurements, study.structures)[1].lines(), sep="\n")
     if study.keys.reactor:
-        print(f"The reactor compares {', '.join(study.keys.reactor.carriers)}.")
+        solved = sum(len(piece.speeds) for piece, _ in study.pieces.values())
+        print(
+            f"The reactor compares {', '.join(study.keys.reactor.carriers or ())}"
+            + f", from {solved} flow fields on each level" * bool(solved)
+            + "."
+        )
 
 
 def _rows(study: "Study") -> Iterator[list[str]]:

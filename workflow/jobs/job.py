@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar, cast
 from ...geometry.structure import Structure
 from ...physics.digests import digest
 from ...physics.errors import InputError
+from ..study.load import Study
 from .cost import Cost
 from .record import Record
 
@@ -153,8 +154,13 @@ class Job(Generic[R]):
         return str(getattr(self, "structure", ""))
 
     @property
+    def study(self) -> Study:
+        """The study whose fluid and walls hold for this job's structure."""
+        return self.plan.study.of(self.structure_name)
+
+    @property
     def carrier(self) -> Structure:
-        return self.plan.study.structures[self.structure_name]
+        return self.study.structures[self.structure_name]
 
     @property
     def voxels(self) -> int:

@@ -31,7 +31,9 @@ class Plan:
     def __init__(self, study: Study, root: Path, stages: Mapping[str, type[AnyJob]]) -> None:
         self.study, self.root, self.stages = study, root, stages
         self.sources = SourceDigests(root / STATE / "digests.json")
-        self.cells = cache(lambda name, level: study.structures[name].estimate_cells(level))
+        self.cells = cache(
+            lambda name, level: study.of(name).structures[name].estimate_cells(level)
+        )
         self._jobs: dict[tuple[Any, ...], Any] = {}
 
     def job(self, stage: type[_Job], *place: Any) -> _Job:
@@ -43,7 +45,8 @@ class Plan:
 
     def find(self, stage: str, wildcards: Mapping[str, str]) -> AnyJob:
         """Return the job that a rule's wildcards stand for."""
-        readers: dict[str, Any] = {"level": int, "speed": float, "wall": self.study.walls.get}
+        walls = self.study.of(wildcards.get("structure", "")).walls
+        readers: dict[str, Any] = {"level": int, "speed": float, "wall": walls.get}
         kind = self.stages[stage]
         return self.job(kind, *(readers.get(n, str)(wildcards[n]) for n in kind.wildcards()))
 
@@ -61,8 +64,8 @@ class Plan:
     def first_levels(self) -> Levels:
         return {
             (name, velocity): list(self.study.keys.mesh.first_levels)
-            for name, velocities in self.study.velocities.items()
-            for velocity in velocities
+            for name in self.study.solved
+            for velocity in self.study.of(name).velocities[name]
         }
 
     def levels(self, below: int = 1000, wait: Callable[[AnyJob], None] | None = None) -> Levels:

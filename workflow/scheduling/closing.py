@@ -84,7 +84,7 @@ def _wall(row: Row) -> str:
 
 def _described(row: Row, table: str) -> str:
     what = f" at {row['velocity_m_s']} m/s, {_wall(row)}" if "velocity_m_s" in row else f", {table}"
-    return f"{row['structure']}{what}, level {row['level']}"
+    return f"{row.get('structure') or row['carrier']}{what}, level {row['level']}"
 
 
 def _read(plan: Plan, name: str) -> list[Row]:
@@ -133,7 +133,32 @@ def _print_cases(cases: list[Row], mesh_study: list[Row], titles: dict[str, str]
 
 
 def _print_reactor(rows: list[Row]) -> None:
-    columns = ("velocity_m_s", "length_m", "dp_Pa", "pec")
-    lines = [[row["carrier"], *(_number(row[name]) for name in columns)] for row in rows]
+    def with_error(row: Row, column: str, error: str) -> str:
+        bar = f" ± {rounded_up(float(row[error]))} %" if float(row[error] or 0) else ""
+        return _number(row[column]) + bar
+
+    lines = [
+        [
+            row["carrier"],
+            *(_number(row[name]) for name in ("temperature_K", "velocity_m_s")),
+            with_error(row, "length_m", "length_error_percent"),
+            with_error(row, "dp_Pa", "dp_error_percent"),
+            *(_number(row[name]) for name in ("conversion", "pec")),
+            row["outside_model"],
+        ]
+        for row in rows[:_MOST_ROWS]
+    ]
     if lines:
-        print_table(("carrier", "m/s", "length m", "dp Pa", "PEC"), lines[:_MOST_ROWS])
+        titles = (
+            "carrier",
+            "K",
+            "m/s",
+            "length m",
+            "dp Pa",
+            "conversion",
+            "PEC",
+            "outside the model",
+        )
+        print_table(titles, lines)
+    if len(rows) > _MOST_ROWS:
+        print(f"{len(rows) - _MOST_ROWS} more are in tables/reactor.csv.")

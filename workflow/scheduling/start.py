@@ -20,7 +20,7 @@ def take_folder(plan: Plan, on_cluster: bool) -> tuple[IO[str], list[str]]:
     warnings = preflight(plan.study, solving=not on_cluster)
     if on_cluster:
         _try_solver_of_cluster(plan.study)
-    elif plan.study.structures:
+    elif plan.study.solved:
         can_start_ranks()  # Refuses a launcher that does not exist.
     warn(warnings)
     lock = lock_folder(plan.root)

@@ -13,7 +13,7 @@ from ..study.load import Study
 # Forcing a stage redoes all that stand after it here.
 _ORDER = (
     *("geometry", "mesh", "convert", "flow", "heat", "extract", "conductivity", "pictures"),
-    *("refine", "tables", "mesh_study", "comparison", "figures", "report"),
+    *("refine", "tables", "mesh_study", "comparison", "reactor", "figures", "report"),
 )
 STAGES: dict[str, type[AnyJob]] = {
     name: getattr(import_module(f".{name}", __name__), name.title().replace("_", ""))

@@ -45,15 +45,6 @@ class Comparison(Job[Record]):
                 written[name] = pkgutil.resolve_name(f"{postproc.__name__}.{table.made_by}")(
                     results
                 )
-        if study.keys.reactor:
-            from ...postproc.reactor import compare_carriers
-
-            own = {name: results.table(name) for name in ("mass_transfer", "elements")}
-            reactor = compare_carriers(study.keys.reactor.conditions(), *solved, **own)
-            marks = [results.outside_model({"structure": n}) for n in reactor.table["carrier"]]
-            written["reactor"] = reactor.table.assign(outside_model=marks)
-            written["reactor_profiles"] = reactor.profiles
-            messages += reactor.warnings
         for name, rows in written.items():
             write_table(root, name, rows)
         add_warnings(root, [("", message) for message in messages])

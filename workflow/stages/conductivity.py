@@ -46,7 +46,7 @@ class Conductivity(Job[ConductivityRecord]):
     @classmethod
     def wanted(cls, plan: Plan, levels: Levels) -> list["Conductivity"]:
         listed = plan.study.keys.mesh.first_levels if plan.study.keys.conductivity else []
-        names = dict.fromkeys(name for name, _ in levels)
+        names = dict.fromkeys(name for name, _ in levels if name in plan.study.structures)
         return [plan.job(cls, name, level) for name in names for level in listed]
 
     @property

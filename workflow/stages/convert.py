@@ -34,7 +34,7 @@ class Convert(Job[Record]):
 
     def run(self, options: RunOptions) -> Record:
         info = self.mesh.read().info
-        if self.plan.study.transient(self.structure):
+        if self.study.transient(self.structure):
             from ...solver.problems.transient.mesh import convert_both
 
             return Record(cpu_s=convert_both(self.mesh.folder, info))

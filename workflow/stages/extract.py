@@ -65,7 +65,7 @@ class Extract(Job[CaseRecord]):
         """Also of the level below those listed: it is solved anyway, and serves the error bars."""
         for (name, speed), numbers in levels.items():
             for level in numbers if plan.study.transient(name) else (numbers[0] - 1, *numbers):
-                for wall in plan.study.walls.values():
+                for wall in plan.study.of(name).walls.values():
                     yield plan.job(cls, name, level, speed, wall)
 
     @property
@@ -92,7 +92,7 @@ class Extract(Job[CaseRecord]):
         if isinstance(job, Heat):
             found = extract_heat(job.solution(), solve.last, info, shape, job.load)
         else:
-            found = flow_results(job.solution(), info, shape, self.speed, self.plan.study.fluid)
+            found = flow_results(job.solution(), info, shape, self.speed, self.study.fluid)
         row, status, notes = found.row | solve.row, solve.status, [solve.note, found.note]
         for column, limit in _BALANCE_LIMITS.items():
             if column in row and not row[column] <= limit:
@@ -124,7 +124,7 @@ class Extract(Job[CaseRecord]):
 
     @classmethod
     def rows(cls, plan: Plan) -> Rows:
-        levels = plan.levels()
+        levels = listed_levels(plan)
         for case in read_cases(plan, levels):
             job = case.job
             if job.level in levels[job.structure, job.speed]:
@@ -145,7 +145,7 @@ class Case:
     @property
     def is_listed(self) -> bool:
         """The flow has a row of its own only in a study with no heating."""
-        return self.job.wall in self.job.plan.study.listed_walls
+        return self.job.wall in self.job.study.listed_walls
 
     @property
     def keys(self) -> Row:
@@ -172,18 +172,26 @@ class Case:
             "folder": str(self.job.solve.folder.relative_to(self.job.plan.root)),
         }
 
+    def reynolds(self) -> float:
+        morphology = self.job.solve.mesh.geometry.read().morphology
+        return reynolds(self.job.speed, morphology, self.job.study.fluid)
+
+    def violations(self) -> list[ModelViolation]:
+        """List the ways in which the case lies outside the model."""
+        job, wall_K = self.job, self.own.row.get("max_wall_temperature_K")
+        if (morphology := job.solve.mesh.geometry.morphology()) is None:
+            return []
+        found = case_violations(job.study, morphology, job.speed, job.wall, wall_K)
+        return [*found, *(second_flow(self.reynolds()) if self.flow.unconfined else ())]
+
     def main_rows(self) -> Rows:
         """Yield the row of its wall condition's table, and any warnings."""
-        job, study, row = self.job, self.job.plan.study, self.values()
-        violations: list[ModelViolation] = []
+        job, study, row, violations = self.job, self.job.study, self.values(), self.violations()
         if morphology := job.solve.mesh.geometry.morphology():
-            row["Re"] = reynolds(job.speed, morphology, study.fluid)
+            row["Re"] = self.reynolds()
             if "dp_Pa" in row:
                 row["f"] = fanning(row["dp_Pa"], job.speed, morphology, study.fluid)
                 row["fRe"] = row["f"] * row["Re"]
-            wall_K = row.get("max_wall_temperature_K")
-            violations += case_violations(study, morphology, job.speed, job.wall, wall_K)
-            violations += second_flow(row["Re"]) if self.flow.unconfined else ()
         row["outside_model"] = write_marks(found.mark for found in violations)
         row["note"] = "; ".join(filter(None, [row["note"], *(found.note for found in violations)]))
         for message in filter(None, (found.warning for found in violations)):
@@ -205,6 +213,13 @@ class Case:
             keys = {key: value for key, value in self.keys.items() if key in TABLES[name].columns}
             for values in zip(*columns.values(), strict=True):
                 yield name, keys | dict(zip(columns, values, strict=True))
+
+
+def listed_levels(plan: Plan) -> Levels:
+    """Return the levels of the cases that the tables list, without the reactor's other pieces."""
+    return {
+        point: found for point, found in plan.levels().items() if point[0] in plan.study.structures
+    }
 
 
 def read_cases(plan: Plan, levels: Levels) -> Iterator[Case]:

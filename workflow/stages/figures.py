@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..jobs.job import AnyJob, Job, RunOptions
 from ..jobs.record import Record
-from .comparison import Comparison
+from .reactor import Reactor
 
 
 @dataclass(eq=False)
@@ -12,7 +12,7 @@ class Figures(Job[Record]):
     stage = "figures"
 
     def needs(self) -> list[AnyJob]:
-        return [self.plan.job(Comparison)]
+        return [self.plan.job(Reactor)]
 
     def run(self, options: RunOptions) -> Record:
         from ...postproc.figures.plots import draw_plots

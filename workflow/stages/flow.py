@@ -28,7 +28,7 @@ class Flow(Solve):
     def key_parts(self) -> tuple[Any, ...]:
         if self.transient:
             return *super().key_parts(), transient.inputs(self), self.transient.model_dump()
-        fluid = self.plan.study.fluid
+        fluid = self.study.fluid
         templates = template_digest("common", "flow"), template_digest("periodic")
         inputs = self.speed, fluid.density_kg_m3, fluid.viscosity_Pa_s
         return *super().key_parts(), inputs, templates
@@ -36,7 +36,7 @@ class Flow(Solve):
     def run(self, options: RunOptions) -> SolveRecord:
         if self.transient:
             return transient.follow_flow(self, options.forced)
-        mesh, fluid = self.mesh, self.plan.study.fluid
+        mesh, fluid = self.mesh, self.study.fluid
         problem = flow_problem(mesh.folder, mesh.read().info, self.speed, fluid, self.first_guess())
         return self.solve(problem, options)
 

@@ -28,7 +28,7 @@ class Heat(Solve):
 
     @property
     def load(self) -> HeatLoad:
-        return self.plan.study.load(self.speed, self.wall)
+        return self.study.load(self.speed, self.wall)
 
     def needs(self) -> list[AnyJob]:
         fluid, *others = self.regions(*self.wall.regions)

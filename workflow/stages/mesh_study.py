@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..jobs.job import AnyJob, Job, RunOptions
 from ..jobs.record import Record
-from .extract import level_rows
+from .extract import level_rows, listed_levels
 from .tables import Tables
 
 
@@ -19,7 +19,7 @@ class MeshStudy(Job[Record]):
         from ...postproc.accuracy.mesh_study import mesh_study_table, mixed_releases
         from ...postproc.results.table_files import add_warnings, frame, write_table
 
-        rows = level_rows(self.plan, self.plan.levels())
+        rows = level_rows(self.plan, listed_levels(self.plan))
         write_table(self.plan.root, "mesh_study", mesh_study_table(frame("cases", rows)))
         if mixed := mixed_releases(row["openfoam"] for row in rows):
             add_warnings(self.plan.root, [("", f"These results were {mixed}.")])

@@ -36,7 +36,7 @@ class Pictures(Job[PicturesRecord]):
 
     def cases(self) -> list[Extract]:
         """Pick the finest level, at every speed or at the lowest, a middle and the highest one."""
-        study, levels = self.plan.study, self.plan.levels()
+        study, levels = self.study, self.plan.levels()
         speeds = study.velocities[self.structure]
         if study.keys.pictures == "some":
             speeds = sorted({speeds[0], speeds[len(speeds) // 2], speeds[-1]})
@@ -46,7 +46,7 @@ class Pictures(Job[PicturesRecord]):
     def reactions(self, cases: list[Extract]) -> list[Extract]:
         """Pick a middle rate and the fastest, at the middle speed."""
         middle = cases[len(cases) // 2]
-        walls = [wall for wall in self.plan.study.listed_walls if wall.rate_m_s]
+        walls = [wall for wall in self.study.listed_walls if wall.rate_m_s]
         chosen = dict.fromkeys(walls[(len(walls) - 1) // 2 :][:1] + walls[-1:])
         return [
             self.plan.job(Extract, self.structure, middle.level, middle.speed, w) for w in chosen

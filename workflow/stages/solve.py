@@ -57,7 +57,7 @@ class Solve(Job[SolveRecord]):
 
     @property
     def transient(self) -> TransientKeys | None:
-        return self.plan.study.transient(self.structure)
+        return self.study.transient(self.structure)
 
     @property
     def mesh(self) -> Mesh:

@@ -39,7 +39,7 @@ class Tables(Job[TablesRecord]):
         # A level that the user has not listed may be too coarse to mesh.
         listed = {level for numbers in plan.levels().values() for level in numbers}
         mistakes = [
-            f"{job.structure_name}: {record.note}"
+            f"{job.structure_name.partition('@')[0]}: {record.note}"
             for job in self.needs()
             if getattr(job, "level", min(listed)) in listed and (record := job.outcome()).bad_input
         ]

@@ -23,7 +23,9 @@ def redone_work(plan: Plan, outdated: set[str]) -> list[str]:
         if not unfinished or not job.nouns:
             continue
         if begun_with_another_key(plan.root, job):
-            reason = _change(job.structure_name, before, now)
+            reason = _change(
+                job.structure_name.partition("@")[0], before, now, job.study is not plan.study
+            )
         elif job.record in failed or any(start.record in failed for start in job.starts()):
             reason = "the last try failed"
         elif job.record in outdated or _was_pruned(plan, job):
@@ -34,12 +36,13 @@ def redone_work(plan: Plan, outdated: set[str]) -> list[str]:
     return [f"Redoing {_described(jobs)}: {reason}." for reason, jobs in work.items()]
 
 
-def _change(name: str, before: dict[str, Any], now: dict[str, Any]) -> str:
+def _change(name: str, before: dict[str, Any], now: dict[str, Any], of_reactor: bool) -> str:
     earlier = before.get("study", {})
     if name not in earlier.get("structures", {}):
         return "another version of the study has stored them"
     old, new = (
-        {key: study.get(key) for key in _CONDITIONS} | study["structures"][name]
+        {key: study.get(key) for key in (["reactor"] if of_reactor else _CONDITIONS)}
+        | study["structures"][name]
         for study in (earlier, now["study"])
     )
     # A key that one side lacks may be new to this release, and so no change of the user's.

@@ -9,9 +9,12 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    TypeAdapter,
     ValidationInfo,
     model_validator,
 )
+
+from ...postproc.results.tables import as_tabulated
 
 
 class Section(BaseModel):
@@ -56,8 +59,31 @@ def _lower(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def as_list(value: Any) -> Any:
+    """Take a single value for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def distinct_rising(values: list[Any]) -> list[Any]:
+    """Sort values. Those that the tables could not tell apart count as one."""
+    return list({as_tabulated(value): value for value in sorted(values, reverse=True)}.values())[
+        ::-1
+    ]
+
+
+def checked_as(kind: Any, value: Any) -> Any:
+    """Validate one form of a key that has several, so that a message is about that form."""
+    return TypeAdapter(kind, config=ConfigDict(allow_inf_nan=False)).validate_python(value)
+
+
 Number = Annotated[float, BeforeValidator(_refuse_boolean)]
 Positive = Annotated[Number, Field(gt=0)]
+Rising = Annotated[
+    list[Positive],
+    BeforeValidator(as_list),
+    Field(min_length=1, max_length=1000),
+    AfterValidator(distinct_rising),
+]
 ExistingPath = Annotated[Path, AfterValidator(_beside_study)]
 # Annotate a Literal of lower-case words with this to accept any letter case.
 AnyCase = BeforeValidator(_lower)

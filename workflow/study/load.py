@@ -3,7 +3,7 @@
 import re
 import tempfile
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,12 +16,15 @@ from ...physics.errors import InputError
 from ...physics.files import read_json
 from ...physics.groups import reynolds
 from ...physics.materials import Fluid, Solid
+from ...physics.reactor.catalogue import resolve_carriers
 from ...physics.walls import CONJUGATE, FLOW_ONLY, HEATINGS, WallCondition, reaction
 from ...solver.problems.loads import HeatLoad, reaction_load
+from .beds import Piece, plan_pieces, solved_temperatures
 from .channel import ChannelKeys, Domain
+from .fluid import FluidKeys
 from .lattice import FOAM_PRESETS, LatticeKeys
 from .messages import explain, suggestion
-from .model import SCHEMA, Speeds, StudyKeys
+from .model import SCHEMA, ReactionKeys, Speeds, StudyKeys
 from .part import PartKeys
 from .scan import ScanKeys
 from .sweep import MOST_STRUCTURES, Sweep, combinations, with_values
@@ -52,6 +55,19 @@ class Study:
     velocities: dict[str, list[float]]
     # The study with every default filled in; it loads as a study again.
     resolved: dict[str, Any]
+    # What is solved for the reactor, by the name of its folder. Each is a small study of its own.
+    pieces: dict[str, tuple[Piece, "Study"]] = field(default_factory=dict)
+    # The structures that the reactor compares, as the user has described them.
+    carriers: dict[str, Structure] = field(default_factory=dict)
+
+    def of(self, structure: str) -> "Study":
+        """Return the study whose fluid and walls a structure is solved with."""
+        return self.pieces[structure][1] if structure in self.pieces else self
+
+    @property
+    def solved(self) -> list[str]:
+        """The names of the listed structures, then of the reactor's other pieces."""
+        return list(dict.fromkeys([*self.structures, *self.pieces]))
 
     @property
     def fluid(self) -> Fluid:
@@ -100,7 +116,8 @@ class _Entry:
 
     keys: Any
     structure: Structure
-    speeds: Speeds
+    # None for a structure that only the reactor solves.
+    speeds: Speeds | None
 
 
 def load_study(path: Path | str, rerun_of: Path | None = None) -> Study:
@@ -156,23 +173,74 @@ def _study(content: dict[str, Any], context: Context) -> Study:
         raise _Mistakes("structures: this key is needed, as in `structures: {a: {preset: SKw3}}`")
     entries, sweeps = _entries(keys, context)
     _refuse_absurd_size(keys, entries)
-    keys = _filled_in(keys, context["schema"], sweeps)
-    structures = {name: entry.structure for name, entry in entries.items()}
-    velocities = {name: _velocities(name, entry, keys) for name, entry in entries.items()}
-    if keys.reactor:
-        # Reaction cases serve the reactor in place of a heating.
-        heating = None if keys.reaction else keys.heating
-        keys.reactor.check(structures, velocities=velocities, heating=heating)
-    resolved = keys.model_dump(mode="json", by_alias=True, exclude_none=True)
-    resolved["structures"] = {
+    keys = _filled_in(keys, context["schema"], sweeps, list(entries))
+    listed = {name: entry for name, entry in entries.items() if entry.speeds}
+    structures = {name: entry.structure for name, entry in listed.items()}
+    velocities = {name: _velocities(name, entry, keys) for name, entry in listed.items()}
+    described = {
         name: entry.keys.model_dump(mode="json", exclude_none=True)
-        | {"velocities_m_s": velocities[name]}
+        | ({"velocities_m_s": velocities[name]} if entry.speeds else {})
         for name, entry in entries.items()
     }
-    return Study(keys, structures, velocities, resolved)
+    study = Study(keys, structures, velocities, {})
+    if keys.reactor:
+        study = _with_reactor(study, {name: entry.structure for name, entry in entries.items()})
+    resolved = study.keys.model_dump(mode="json", by_alias=True, exclude_none=True)
+    return replace(study, resolved=resolved | {"structures": described})
 
 
-def _filled_in(keys: StudyKeys, schema: int, sweeps: dict[str, Sweep]) -> StudyKeys:
+def _with_reactor(study: Study, described: dict[str, Structure]) -> Study:
+    """Add the reactor's pieces. A study with no speeds of its own lists the endless beds."""
+    keys, reactor = study.keys, study.keys.reactor
+    assert reactor and reactor.carriers
+    carriers = {name: described[name] for name in reactor.carriers if name in described}
+    if idle := [name for name in described if name not in (*carriers, *study.structures)]:
+        raise _Mistakes(
+            f"structures.{idle[0]}: give it velocities_m_s, or add it to reactor.carriers"
+        )
+    try:
+        fluids = {
+            t: reactor.fluid(t) for t in (*reactor.temperatures_K, *solved_temperatures(reactor))
+        }
+        reactor.conditions()
+    except InputError as error:
+        raise _Mistakes(f"reactor: {error}") from None
+
+    def in_gas(temperature_K: float, **changes: Any) -> StudyKeys:
+        state: dict[str, Any] = {"temperature_K": temperature_K, "pressure_Pa": reactor.pressure_Pa}
+        fluid = FluidKeys(**vars(fluids[temperature_K]), **state, source="the reactor's gas")
+        return keys.model_copy(
+            update={"fluid": fluid, "inlet_temperature_K": temperature_K} | changes
+        )
+
+    shown_K = None
+    if carriers and not study.structures:
+        if keys.reaction:
+            raise _Mistakes("reaction: this needs velocities_m_s; the reactor solves its own rates")
+        solved = solved_temperatures(reactor)
+        shown_K = solved[len(solved) // 2]
+        keys = in_gas(shown_K, heating=keys.heating if "heating" in keys.model_fields_set else [])
+    study = Study(keys, dict(study.structures), dict(study.velocities), {}, {}, carriers)
+    for carrier, structure in carriers.items():
+        try:
+            pieces = list(plan_pieces(reactor, carrier, structure))
+        except InputError as error:
+            raise _Mistakes(f"structures.{carrier}: {error}") from None
+        for piece in pieces:
+            name, heating = piece.name, []
+            if piece.is_developed and piece.temperature_K == shown_K:
+                name, heating = carrier, keys.heating
+                study.structures[name], study.velocities[name] = piece.structure, piece.speeds
+            rates = ReactionKeys(diffusivity_m2_s=piece.diffusivity_m2_s, rate_m_s=piece.rates_m_s)
+            own = in_gas(piece.temperature_K, heating=heating, reaction=rates)
+            alone = Study(own, {name: piece.structure}, {name: piece.speeds}, {"structures": {}})
+            study.pieces[name] = piece, alone
+    return study
+
+
+def _filled_in(
+    keys: StudyKeys, schema: int, sweeps: dict[str, Sweep], names: list[str]
+) -> StudyKeys:
     fluid = keys.fluid.looked_up(keys.inlet_temperature_K)
     found = {"schema_version": schema, "fluid": fluid, "sweeps": sweeps or keys.sweeps}
     if fluid.temperature_K and "inlet_temperature_K" not in keys.model_fields_set:
@@ -180,9 +248,12 @@ def _filled_in(keys: StudyKeys, schema: int, sweeps: dict[str, Sweep]) -> StudyK
     if keys.reactor:
         carriers = [
             member
-            for name in keys.reactor.carriers
+            for name in keys.reactor.carriers or names
             for member in (sweeps[name].members if name in sweeps else [name])
         ]
+        carriers = resolve_carriers(carriers, names)
+        if not carriers:
+            raise _Mistakes("reactor.carriers: name some published carriers, or add structures")
         found["reactor"] = keys.reactor.model_copy(update={"carriers": carriers})
     return keys.model_copy(update=found)
 
@@ -243,13 +314,16 @@ def _swept(
 
 
 def _refuse_absurd_size(keys: StudyKeys, entries: dict[str, _Entry]) -> None:
-    speeds = sum(len(e.speeds.velocities_m_s or e.speeds.reynolds or ()) for e in entries.values())
+    speeds = sum(
+        len(s.velocities_m_s or s.reynolds or ()) for e in entries.values() if (s := e.speeds)
+    )
     solves = max(1, len(keys.heating)) + (len(keys.reaction.rate_m_s) if keys.reaction else 0)
     if (cases := speeds * solves * len(keys.mesh.first_levels)) > _MOST_CASES:
         raise _Mistakes(f"this makes {cases:,} cases; a study holds {_MOST_CASES:,}, so split it")
 
 
 def _velocities(name: str, entry: _Entry, keys: StudyKeys) -> list[float]:
+    assert entry.speeds
     if entry.speeds.velocities_m_s:
         return entry.speeds.velocities_m_s
     morphology = entry.structure.nominal_morphology()
@@ -281,7 +355,7 @@ def _entry(given: dict[str, Any], within: str, study: StudyKeys, context: Contex
     own: Speeds = _validated(Speeds, own_keys, context, within)
     speeds = next((each for each in (own, study) if each.velocities_m_s or each.reynolds), None)
     keys = _structure_keys(entry, within, study, context)
-    if speeds is None:
+    if speeds is None and not study.reactor:
         raise _Mistakes(
             "velocities_m_s: this key is needed, as in `velocities_m_s: [0.5, 2]`; or reynolds"
         )

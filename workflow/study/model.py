@@ -7,8 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ...physics.materials import SOLIDS
 from ...physics.walls import FLUX, HEATINGS
-from ...postproc.results.tables import as_tabulated
-from .base import AnyCase, ExistingPath, Positive, Section
+from .base import AnyCase, ExistingPath, Positive, Rising, Section, as_list, distinct_rising
 from .channel import Domain
 from .fluid import FluidKeys, Kelvin, fluid_from_table
 from .reactor import ReactorSection
@@ -16,17 +15,6 @@ from .sweep import Sweep
 
 SCHEMA = 2
 HIGHEST_LEVEL = 8
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-def _distinct_rising(values: list[Any]) -> list[Any]:
-    """Values that the tables could not tell apart count as one."""
-    return list({as_tabulated(value): value for value in sorted(values, reverse=True)}.values())[
-        ::-1
-    ]
 
 
 def _solid_from_table(value: Any) -> Any:
@@ -38,19 +26,13 @@ def _solid_from_table(value: Any) -> Any:
     raise ValueError(f"'{value}' is unknown; give the properties, or one of {', '.join(SOLIDS)}")
 
 
-Rising = Annotated[
-    list[Positive],
-    BeforeValidator(_as_list),
-    Field(min_length=1, max_length=1000),
-    AfterValidator(_distinct_rising),
-]
 Level = Annotated[int, Field(ge=1, le=HIGHEST_LEVEL, strict=True)]
 Levels = Annotated[
-    list[Level], BeforeValidator(_as_list), Field(min_length=1), AfterValidator(_distinct_rising)
+    list[Level], BeforeValidator(as_list), Field(min_length=1), AfterValidator(distinct_rising)
 ]
 Heatings = Annotated[
     list[Annotated[Literal[*HEATINGS], AnyCase]],  # type: ignore[valid-type]
-    BeforeValidator(_as_list),
+    BeforeValidator(as_list),
     AfterValidator(lambda names: list(dict.fromkeys(names))),
 ]
 

@@ -14,7 +14,8 @@ def preflight(study: Study, *, solving: bool) -> list[str]:
 
         _, account = read_sheet(study.keys.measurements, study.structures)
         warnings += account.warnings
-    for name, structure in study.structures.items():
+    for name in study.solved:
+        structure = study.of(name).structures[name]
         try:
             for level in study.keys.mesh.first_levels:
                 if (cells := structure.estimate_cells(level)) > MOST_CELLS:
@@ -24,7 +25,7 @@ def preflight(study: Study, *, solving: bool) -> list[str]:
                     )
         except InputError as error:
             raise InputError(f"structures.{name}: {error}") from error
-        if morphology := structure.nominal_morphology():
+        if name in study.structures and (morphology := structure.nominal_morphology()):
             cautions = flow_cautions(study, name, morphology)
             warnings += [f"{name}: {message}" for message in cautions]
     if solving:
@@ -36,7 +37,7 @@ def try_solver(study: Study) -> None:
     """Raise InputError if the OpenFOAM here cannot solve the study."""
     from ...solver.openfoam.trial import require_solver
 
-    if study.structures:
+    if study.solved:
         require_solver(is_transient(study))
 
 
