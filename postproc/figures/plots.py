@@ -238,16 +238,26 @@ def _scan_plots(results: ResultFolder) -> Iterator[_Plot]:
 
 def _reactor_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[_Plot]:
     table, profiles = results.table("reactor"), results.table("reactor_profiles")
-    if not table.empty:
-        caption = "Transfer against pressure drop; each line runs through the speeds."
-        yield _Plot(
-            "reactor-transfer", "reactor", partial(reactor.transfer_figure, table, styles), caption
-        )
+    if table.empty:
+        return
+    by_length = "length_mm" not in results.study.get("reactor", {})
+    temperatures = sorted(table["temperature_K"].dropna().unique())
+    if len(temperatures) > 1 and not by_length:
+        caption = "Light-off curves from a cold start. The bands are the mesh error."
+        draw = partial(reactor.light_off_figure, table, styles)
+        yield _Plot("light-off", "reactor-answer", draw, caption)
+    at_K = ""
+    if len(temperatures) > 1:
+        usual_K = temperatures[len(temperatures) // 2]
+        table, profiles = (rows[rows["temperature_K"] == usual_K] for rows in (table, profiles))
+        at_K = f" The inlet is at {usual_K:g} K."
+    section = "reactor" if len(temperatures) > 1 and not by_length else "reactor-answer"
+    caption = "Each carrier's bed at each speed, with bars of the mesh error."
+    draw = partial(reactor.choice_figure, table, styles, by_length)
+    yield _Plot("reactor-choice", section, draw, caption + at_K)
+    caption = "Transfer against pressure drop; each line runs through the speeds."
+    draw = partial(reactor.transfer_figure, table, styles)
+    yield _Plot("reactor-transfer", "reactor", draw, caption + at_K)
     if not profiles.empty:
-        caption = "Along the reactor, up to the target conversion."
-        yield _Plot(
-            "reactor-profiles",
-            "reactor",
-            partial(reactor.profile_figure, table, profiles, styles),
-            caption,
-        )
+        draw = partial(reactor.profile_figure, table, profiles, styles)
+        yield _Plot("reactor-profiles", "reactor", draw, f"Along the bed.{at_K}")

@@ -33,10 +33,10 @@ def choice_figure(table: pd.DataFrame, own: dict[str, Style], by_length: bool) -
     known, styles = table.dropna(subset="dp_Pa"), _styles(table, own)
     if known.empty:
         return None
-    sheet, temperature = Sheet(columns=1, height=3.0, width=4.8), known["temperature_K"].iloc[0]
+    sheet = Sheet(columns=1, height=3.0, width=4.8)
     label = "length of the bed (mm)" if by_length else "conversion, X"
     speeds = ", ".join(f"{speed:.3g}" for speed in sorted(known["velocity_m_s"].unique())[:6])
-    title = f"{temperature:g} K; from left to right {speeds} m/s"
+    title = f"from left to right, {speeds} m/s"
     axes = sheet.panel("Δp (Pa)", label, title, "xy" if by_length else "x")
     for carrier, rows in known.groupby("carrier", sort=False):
         x, y = rows["dp_Pa"], 1e3 * rows["length_m"] if by_length else rows["conversion"]
@@ -105,7 +105,7 @@ def transfer_figure(table: pd.DataFrame, own: dict[str, Style]) -> Figure | None
     plots = {
         "mass transfer": ("dp_per_length_Pa_m", "transfer", "Δp/L (Pa/m)", "kc·Sv (1/s)"),
         "heat transfer": ("dp_per_length_Pa_m", "alpha_W_m2K", "Δp/L (Pa/m)", "α (W/(m² K))"),
-        "at the target conversion": ("dp_Pa", "length_mm", "Δp (Pa)", "length (mm)"),
+        "the whole bed": ("dp_Pa", "length_mm", "Δp (Pa)", "length (mm)"),
         "efficiency": ("velocity_m_s", "pec", "superficial velocity (m/s)", "PEC"),
     }
     styles = _styles(table, own)

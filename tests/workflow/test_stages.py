@@ -97,7 +97,7 @@ def test_a_missing_conductivity_bar_is_made_up_and_mixed_releases_are_named(solv
 @pytest.mark.slow
 def test_the_marks_of_a_flow_reach_every_row_and_picture_that_rests_on_it(tmp_path):
     cell = {"type": "lattice", "cell": "diamond", "cell_mm": 4, "porosity": 0.8, "periodic": True}
-    reactor = {"carriers": ["cell"], "velocities_m_s": [2], "temperature_K": 723}
+    reactor = {"carriers": ["cell"], "velocities_m_s": [3], "temperature_K": 723}
     reactor |= {"target_conversion": 0.9, "diffusivity_m2_s": 1e-4}
     out = run_study(
         tmp_path,

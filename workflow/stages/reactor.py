@@ -21,6 +21,9 @@ from .extract import Case, level_rows, read_cases
 
 # The part of a sample's length that is clear of its ends.
 _INTERIOR = 0.2, 0.8
+# No developed duct has less. Where diffusion along the flow prevails, Sh reads low or is empty. It
+# only splits the solved decay rate into the film's and the wall's shares.
+_LEAST_SH = 2.0
 
 
 @dataclass(eq=False)
@@ -115,7 +118,7 @@ def _piece_rows(case: Case, piece: Piece, shape: Morphology | None, bars: Row) -
         lumped = row.get("Sh_lumped", math.nan)
         row |= {
             # With the lumped Sh, film and wall are exactly two resistances in series.
-            "Sh": lumped if lumped > 0 else row["Sh"],
+            "Sh": lumped if lumped > _LEAST_SH else _LEAST_SH,
             "decay_1_m": row["transfer_units"] / shape.bed_length_m,
             "decay_error_percent": bars.get("transfer_units"),
             "dp_per_length_Pa_m": row["dp_Pa"] / shape.bed_length_m,
