@@ -12,12 +12,9 @@ from watching import TINY_FOAM, wrapped_solver
 
 from carriercfd.solver.openfoam.installation import LOAD
 
-# 400 cells per square inch, with walls of 6.5 mils and a coat of 30 µm.
-PITCH, COAT, COAT_DIFFUSIVITY, DIFFUSIVITY = 1.27e-3, 30e-6, 3e-6, 1e-4
-OPEN = PITCH - 6.5 * 25.4e-6 - 2 * COAT
+# 400 cells per square inch, with walls of 6.5 mils.
+PITCH, DIFFUSIVITY = 1.27e-3, 1e-4
 MONOLITH = {"monolith": {"preset": "400/6.5"}}
-DUTY = {"diffusivity_m2_s": DIFFUSIVITY, "velocities_m_s": [1], "target_conversion": 0.99}
-DUTY["washcoat"] = {"thickness_um": 1e6 * COAT, "diffusivity_m2_s": COAT_DIFFUSIVITY}
 
 
 def answer(out):
@@ -27,16 +24,24 @@ def answer(out):
 
 @pytest.mark.slow
 def test_a_coated_monolith_has_the_length_of_an_independent_solution(tmp_path):
-    """The rate rises from kinetic to diffusion control, by a factor of 3 million."""
-    kinetics = {"k0_1_s": 1e17, "activation_kJ_mol": 150}
-    duty = DUTY | {"temperature_K": [500, 620, 850], "kinetics": kinetics}
-    rows = table(run_study(tmp_path, structures=MONOLITH, reactor=duty), "reactor")
+    """From kinetic to diffusion control. The reference has no end faces, so the walls are thin."""
+    pitch, wall, coat, in_coat = 2e-3, 20e-6, 10e-6, 3e-7
+    duct = {"type": "channel", "shape": "square", "side_mm": 1e3 * pitch, "wall": "sharp"}
+    duct |= {"wall_thickness_mm": 1e3 * wall, "periodic": True}
+    duty = {"diffusivity_m2_s": DIFFUSIVITY, "velocities_m_s": [1], "target_conversion": 0.99}
+    duty["washcoat"] = {"thickness_um": 1e6 * coat, "diffusivity_m2_s": in_coat}
+    duty |= {
+        "temperature_K": [500, 620, 850],
+        "kinetics": {"k0_1_s": 2e17, "activation_kJ_mol": 150},
+    }
+    rows = table(run_study(tmp_path, structures={"duct": duct}, reactor=duty), "reactor")
+    side = pitch - wall - 2 * coat
     for row in rows.itertuples():
-        rate = 1e17 * math.exp(-150e3 / 8.314462618 / row.temperature_K)
-        duct = CoatedDuct(OPEN, COAT, COAT_DIFFUSIVITY, rate, DIFFUSIVITY, (PITCH / OPEN) ** 2)
-        print(row.temperature_K, row.length_m / duct.length_m(0.99), row.film_percent)
-        assert row.length_m == pytest.approx(duct.length_m(0.99), rel=0.03)
-        modulus = COAT * (1 + COAT / OPEN) * math.sqrt(rate / COAT_DIFFUSIVITY)
+        rate = 2e17 * math.exp(-150e3 / 8.314462618 / row.temperature_K)
+        exact = CoatedDuct(side, coat, in_coat, rate, DIFFUSIVITY, (pitch / side) ** 2)
+        print(row.temperature_K, row.length_m / exact.length_m(0.99), row.film_percent)
+        assert row.length_m == pytest.approx(exact.length_m(0.99), rel=0.03)
+        modulus = coat * (1 + coat / side) * math.sqrt(rate / in_coat)
         assert row.effectiveness == pytest.approx(math.tanh(modulus) / modulus, rel=1e-3)
     assert rows["kinetics_percent"][0] > 99 and rows["film_percent"][2] > 95
     shares = rows[["kinetics_percent", "washcoat_percent", "film_percent"]].sum(axis=1)
