@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -22,6 +23,8 @@ ITERATION_ERROR_OF = {
     "Sh": "Sh_iteration_error",
     "transfer_units": "Sh_iteration_error",
 }
+# Those that rest on the saturated part of a long bed too.
+_CARRIED = ("Nu", "Sh", "transfer_units")
 # Of a body-fitted mesh's values at level 3, as a share.
 LEAST_SCATTER = 0.005
 
@@ -143,6 +146,10 @@ def _study(finest_first: list[_Row], quantity: str) -> _Row | None:
         result = _estimate(used, quantity)
     else:
         result = Estimate(_number(used[0], quantity), "unconverged")
+
+    if quantity in _CARRIED and result.gci_percent is not None:
+        carried = max(0.0, _number(used[0], "carried_error"))
+        result = replace(result, gci_percent=result.gci_percent + 100 * carried)
 
     lowest = used[-1]["level"] if len(used) == wanted else -math.inf
     notes = [result.note] + [

@@ -1,10 +1,10 @@
 """Local and mean Nusselt numbers from the heat and temperature of the wall's faces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-# Below this fraction of its greatest value, T_w − T_b is lost in the solver's own error.
+# Below this fraction of the temperatures themselves, T_w − T_b is lost in the solver's own error.
 _SMALLEST_DIFFERENCE = 1e-5
 
 
@@ -30,13 +30,16 @@ class Profile:
     heat_W: np.ndarray
     excess_K: np.ndarray
     bulk_K: np.ndarray
-    # T_w − T_b; NaN where it is too small to divide by.
+    # T_w − T_b, and the coefficient; NaN where the difference is too small to divide by.
     difference_K: np.ndarray
+    alpha: np.ndarray
+    # The transfer units up to each station's end; zero if the gas is warmed without end.
+    units: np.ndarray
     station_of_face: np.ndarray
 
-    @property
-    def alpha(self) -> np.ndarray:
-        return self.heat_W / (self.area_m2 * self.difference_K)
+    def with_alpha(self, alpha: np.ndarray) -> "Profile":
+        """Return the profile in which the same heat passes by other coefficients."""
+        return replace(self, alpha=alpha, difference_K=self.heat_W / (self.area_m2 * alpha))
 
     @property
     def mean_alpha(self) -> float:
@@ -91,16 +94,17 @@ def wall_profile(wall: Wall, edges_m: np.ndarray, rise_K: float, limit_K: float 
         return np.bincount(station, wall.area_m2 * values) / area
 
     excess = perimeter_mean(wall.excess_K)
-    leaving = rise_K * np.cumsum(heat) / heat.sum()
-    entering = np.concatenate([[0], leaving[:-1]])
-    # Towards a limit, the distance decays exponentially within a station.
-    bulk = (entering + leaving) / 2
+    to_come = rise_K * np.append(np.cumsum(heat[::-1])[::-1], 0) / heat.sum()
+    bulk, units = rise_K - (to_come[:-1] + to_come[1:]) / 2, np.zeros(len(heat))
+    scale = np.abs(excess).max()
     if limit_K is not None:
-        bulk = limit_K - log_mean(limit_K - entering, limit_K - leaving)
+        # Towards a limit, the distance decays exponentially within a station.
+        left = (((limit_K - rise_K) + to_come) / limit_K).clip(1e-300)
+        distance = limit_K * log_mean(left[:-1], left[1:])
+        bulk, units = limit_K - distance, -np.log(left[1:])
+        scale = np.minimum(scale, np.abs(distance))
     difference = excess - bulk
-    resolved = np.sign(rise_K) * difference > _SMALLEST_DIFFERENCE * np.abs(excess).max()
-    if limit_K is not None:
-        resolved = np.logical_and.accumulate(resolved)
+    difference[~(np.sign(rise_K) * difference > _SMALLEST_DIFFERENCE * scale)] = np.nan
     return Profile(
         start_m=edges_m[used],
         end_m=edges_m[used + 1],
@@ -109,6 +113,8 @@ def wall_profile(wall: Wall, edges_m: np.ndarray, rise_K: float, limit_K: float 
         heat_W=heat,
         excess_K=excess,
         bulk_K=bulk,
-        difference_K=np.where(resolved, difference, np.nan),
+        difference_K=difference,
+        alpha=heat / (area * difference),
+        units=units,
         station_of_face=station,
     )

@@ -48,7 +48,7 @@ _DECLARED = (
         "cells status Re dp_Pa dp_static_Pa f fRe Nu Nu_lumped Nu_rig energy_error flow_cpu_s "
         "heat_cpu_s alpha_W_m2K Sh_over_Sc13 Nu_strut dp_per_length_Pa_m mass_error "
         "dp_iteration_error Nu_iteration_error note log folder outlet_temperature_K "
-        "max_wall_temperature_K outside_model",
+        "max_wall_temperature_K outside_model carried_error",
         watched="status cells Re dp_Pa dp_static_Pa dp_per_length_Pa_m fRe Nu Nu_lumped Nu_rig",
         lists_solves=True,
     ),
@@ -63,7 +63,7 @@ _DECLARED = (
         "mass_transfer",
         f"{_FLOW} rate_m_s",
         "status Da conversion Sh kc_m_s Sh_lumped Re Sc species_error Sh_iteration_error cells "
-        "cpu_s note outside_model log folder transfer_units",
+        "cpu_s note outside_model log folder transfer_units carried_error",
         watched="status conversion Sh kc_m_s",
         lists_solves=True,
     ),

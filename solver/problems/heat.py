@@ -21,6 +21,8 @@ from .solid_correction import solid_correction
 
 # Below this fraction of the inlet's difference, gas and wall count as equally warm.
 SATURATED = 1e-6
+# The solution is converged, and believed, up to this many transfer units from the inlet.
+RESOLVED_UNITS = 9.0
 
 _ACCURATE: Parameters = {"correctionLimit": 1, "upwindGradient": "default"}
 _SETTINGS: tuple[Parameters, ...] = (
@@ -168,6 +170,11 @@ class _HeatCase:
         for patch in ENDS if self.info.periodic_along else ("outlet",):
             flux = mesh.on_patch(self.phi, patch)
             monitors[f"{patch}.T"] = float(flux @ mesh.on_patch(field, patch) / flux.sum())
+        if self.load.wall.limit_K is not None and not self.info.periodic_along:
+            monitors["wall.units"] = self._resolved_units(field, monitors["outlet.T"])
+        if self.load.solid and not self.info.periodic_along:
+            passed, bulk_K = self._bulk(field, monitors["outlet.T"])
+            monitors["wall.difference"] = monitors["wall.T"] - float(np.trapezoid(bulk_K, passed))
         if self.info.periodic_along:
             self.estimates.clear()
             self.estimates[time] = self.period.corrected(self._fields(time))
@@ -176,17 +183,36 @@ class _HeatCase:
             monitors["ends.conducted"] = -self.load.fluid.conductivity_W_mK * float(entering)
         return monitors
 
+    def _bulk(self, field: Field, outlet_K: float) -> tuple[np.ndarray, np.ndarray]:
+        """From face to face along the flow: the share of the wall that is passed, and T_b."""
+        mesh, inlet_K = self.meshes["fluid"], self.load.inlet_temperature_K
+        order = np.argsort(mesh.face_centres[mesh.patches["wall"], 2], kind="stable")
+        areas = mesh.areas("wall")[order]
+        heat = areas * mesh.outward_gradient(field, "wall")[order]
+        passed, given = (np.append(0, np.cumsum(each)) for each in (areas, heat))
+        return passed / passed[-1], inlet_K + (outlet_K - inlet_K) * given / (given[-1] or 1)
+
+    def _resolved_units(self, field: Field, outlet_K: float) -> float:
+        """The transfer units of the whole wall, at the pace of the part that is not saturated."""
+        passed, bulk_K = self._bulk(field, outlet_K)
+        left = 1 - (bulk_K - self.load.inlet_temperature_K) / (self.load.wall.limit_K or 1)
+        units = np.maximum.accumulate(-np.log(left.clip(SATURATED)))
+        reached = min(units[-1], RESOLVED_UNITS)
+        return float(reached / np.interp(RESOLVED_UNITS, units, passed))
+
     def quantities(self, monitors: Series) -> Series:
         load = self.load
         inlet_K = monitors.get("inlet.T", load.inlet_temperature_K)
         if load.wall.limit_K is None:
-            return {"wall_minus_gas_K": monitors["wall.T"] - inlet_K - load.rise_K(self.info) / 2}
+            # In a long solid, conduction makes T_b far from linear.
+            linear = monitors["wall.T"] - inlet_K - load.rise_K(self.info) / 2
+            return {"wall_minus_gas_K": monitors.get("wall.difference", linear)}
         limit_K = load.inlet_temperature_K + load.wall.limit_K
         left = ((limit_K - monitors["outlet.T"]) / (limit_K - inlet_K)).clip(SATURATED)
-        watched = {"transfer_units": -np.log(left)}
+        watched = {"transfer_units": monitors.get("wall.units", -np.log(left))}
         if load.wall.rate_m_s:
             # A slow wall converts the same whatever the transport, so watch what drives that too.
-            gas = inlet_K * (1 - left) / watched["transfer_units"]
+            gas = inlet_K * (1 - left) / -np.log(left)
             watched["gas_minus_wall"] = np.abs(gas - monitors["wall.T"]).clip(SATURATED)
         return watched
 
