@@ -84,9 +84,12 @@ def extract_heat(
         }
     else:
         rig_alpha = profile.rig_alpha(info.length_m, rise_K)
-        if profile.units[-1] > _MOST_RIG_UNITS or np.isnan(rig_alpha):
+        if morphology.periodic and morphology.is_stack:
             rig_alpha = np.nan
-            notes.append("Nu_rig is empty, since T_b is far from linear, as a rig takes it to be")
+            notes.append("Nu_rig is empty, since an endless bed has no first and last tenth")
+        elif profile.units[-1] > _MOST_RIG_UNITS or np.isnan(rig_alpha):
+            rig_alpha = np.nan
+            notes.append("Nu_rig is empty, since T_b is far from the straight line of a rig")
         row = {
             "Nu": nusselt,
             "Nu_lumped": profile.lumped_alpha * to_nusselt,
@@ -100,8 +103,10 @@ def extract_heat(
             + float(wall.excess_K.max())
             + (0 if limit_K else period_rise_K - rise_K),
         }
-        if morphology.shape is not None:
-            tables["perimeter_nu"] = _round_perimeter(wall, centres, solved, carried, info, to_nusselt)
+        if morphology.has_sides:
+            tables["perimeter_nu"] = _round_perimeter(
+                wall, centres, solved, carried, info, to_nusselt
+            )
     if doubt := bridged + carried_error(profile, carried, morphology, load):
         row["carried_error"] = doubt
     return CaseResults(row, tables, "; ".join(notes))
@@ -165,7 +170,12 @@ def _read_wall(
 
 
 def _round_perimeter(
-    wall: Wall, centres: np.ndarray, profile: Profile, carried: Carried, info: MeshInfo, to_nusselt: float
+    wall: Wall,
+    centres: np.ndarray,
+    profile: Profile,
+    carried: Carried,
+    info: MeshInfo,
+    to_nusselt: float,
 ) -> dict[str, list[float]]:
     """Along half of the side that faces +y, from its middle to the corner."""
     x, y = centres[:, 0], centres[:, 1]

@@ -43,8 +43,8 @@ def carry_on(profile: Profile, info: MeshInfo, morphology: Morphology, load: Hea
         return whole
     cut = _stations_within(profile, RESOLVED_UNITS)
     if morphology.shape is None:
-        return whole if cut == len(stations) else _along_foam(profile, cut)
-    unbroken = morphology.wall == "sharp" and not morphology.gap_m and not getattr(morphology, "offset", False)
+        return whole if cut == len(stations) else _along_foam(profile, cut, morphology.cell_m)
+    unbroken = morphology.wall == "sharp" and not morphology.gap_m and not morphology.offset
     spans = np.array([[0, info.length_m]] if unbroken else info.elements_m or [[0, info.length_m]])
     cut = _before_drift(profile, spans[0, 1], morphology, load.capacity_rate_W_K(info)) or cut
     return whole if cut == len(stations) else _along_channel(profile, cut, spans, morphology)
@@ -58,8 +58,8 @@ def carried_error(
         return 0.0
     conductances = carried.alpha * profile.area_m2
     share = conductances[carried.first :].sum() / conductances.sum()
-    # The bed's back is left out. Where heat is conducted along the flow, it adds to a duct's
-    # transfer as much as half of a/w does, and 2.2 times that length if the wall is slow.
+    # The bed's back is left out. Where heat is conducted along the flow, that of a square duct
+    # was seen to add up to 0.5 of this length, and 2.2 of it if the wall is slow.
     conducted_m = load.fluid.thermal_diffusivity_m2_s * morphology.porosity / load.velocity_m_s
     slowness = 1 / (1 + (load.wall.rate_m_s or np.inf) / carried.alpha[carried.first - 1])
     back_m = min(
@@ -97,30 +97,27 @@ def _stations_within(profile: Profile, units: float) -> int:
     return 1 + int(np.logical_and.accumulate(profile.units[:-1] < units).sum())
 
 
-def _mean_between(profile: Profile, cut: int, low: float, high: float) -> float:
-    """The mean coefficient over the wall between two numbers of transfer units."""
-    units = np.maximum.accumulate(np.append(0, profile.units[:cut]))
-    conductance, area = (
-        np.diff(np.interp([low, high], units, np.append(0, np.cumsum(each[:cut]))))[0]
-        for each in (profile.alpha * profile.area_m2, profile.area_m2)
-    )
-    return float(conductance / area)
+def _along_foam(profile: Profile, cut: int, cell_m: float | None) -> Carried:
+    """The mean of the resolved part's second half, in whole cells, holds for the rest."""
+    edges_m = np.append(profile.start_m[0], profile.end_m[:cut])
+    end_m, resolved_m = edges_m[-1], np.ptp(edges_m)
+    span_m = resolved_m / 2
+    if cell_m and cell_m < resolved_m:
+        span_m = cell_m * max(1, span_m // cell_m)
 
+    def within(values: np.ndarray, shift_m: float = 0) -> float:
+        ends = np.array([end_m - span_m, end_m]) - shift_m
+        return float(np.diff(np.interp(ends, edges_m, np.append(0, np.cumsum(values[:cut]))))[0])
 
-def _along_foam(profile: Profile, cut: int) -> Carried:
-    """The mean of the second half of the resolved part holds for the rest."""
-    near, far = (
-        _mean_between(profile, cut, low * RESOLVED_UNITS, high * RESOLVED_UNITS)
-        for low, high in ((0.5, 0.75), (0.75, 1))
+    last, earlier = (
+        within(profile.alpha * profile.area_m2, shift_m) / within(profile.area_m2, shift_m)
+        for shift_m in (0, min(span_m / 2, resolved_m - span_m))
     )
     alpha = profile.alpha.copy()
-    alpha[cut:] = _mean_between(profile, cut, RESOLVED_UNITS / 2, RESOLVED_UNITS)
+    alpha[cut:] = last
     # The rest may be finer or coarser, and α goes with up to the square of Sv.
-    solved, rest = (
-        profile.area_m2[part].sum() / (profile.end_m - profile.start_m)[part].sum()
-        for part in (slice(cut), slice(cut, None))
-    )
-    doubt = abs(far / near - 1) + abs((rest / solved) ** 2 - 1)
+    rest = profile.area_m2[cut:].sum() / (profile.end_m[-1] - end_m)
+    doubt = 2 * abs(last / earlier - 1) + abs((rest * span_m / within(profile.area_m2)) ** 2 - 1)
     return Carried(alpha, cut, np.arange(len(alpha)).clip(max=cut - 1), doubt)
 
 
@@ -132,7 +129,8 @@ def _along_channel(
     element = np.searchsorted((spans[:-1, 1] + spans[1:, 0]) / 2, profile.z_m)
 
     def mean(number: int) -> float:
-        return float(np.average(alpha, weights=profile.area_m2 * (element == number)))
+        own = element == number
+        return float(np.average(alpha[own], weights=profile.area_m2[own]))
 
     whole, doubt = int(element[cut]), 0.0
     if whole:

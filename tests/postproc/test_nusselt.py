@@ -48,8 +48,7 @@ def test_a_reacting_wall_with_constant_transfer():
     assert profile.mean_alphas(np.array([0.4])) == pytest.approx([3, 3])
 
 
-def test_no_mean_is_given_where_the_gas_has_reached_the_wall_temperature():
+def test_the_transfer_units_are_exact_until_the_gas_is_saturated():
     profile = isothermal_profile(100)
     assert profile.alpha[:20] == pytest.approx(100)
-    assert np.isnan(profile.alpha[-1])
-    assert np.isnan(profile.mean_alpha)
+    assert profile.units[:20] == pytest.approx(100 * EDGES[1:21])

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from duct_modes import decay_rate
 
 from carriercfd.physics.groups import fanning, reynolds
 from carriercfd.physics.materials import FLUIDS
@@ -13,7 +14,7 @@ from carriercfd.solver.iteration.steady import iterate_to_convergence
 from carriercfd.solver.openfoam.convert import convert
 from carriercfd.solver.problems.flow import flow_problem
 from carriercfd.solver.problems.heat import heat_problem
-from carriercfd.solver.problems.loads import HeatLoad
+from carriercfd.solver.problems.loads import HeatLoad, reaction_load
 from carriercfd.workflow.study.channel import ChannelKeys
 
 AIR, SPEED, PERIOD_M = FLUIDS["air"], 1.0, 0.02
@@ -50,3 +51,14 @@ def test_an_endless_duct_meets_the_exact_values_over_its_period(shape, friction,
     units = transfer_W_m3K * PERIOD_M / (load.volumetric_heat_capacity * SPEED)
     left = 1 - (row["outlet_temperature_K"] - 300) / ISOTHERMAL.limit_K
     assert -math.log(left) == pytest.approx(units, rel=0.01)
+
+    speed = SPEED / bed.porosity
+    for peclet, damkoehler in ((0.1, 0.01), (1, 1e6), (500, 1)):
+        diffusivity = speed * bed.dh_m / peclet
+        rate = damkoehler * diffusivity / bed.dh_m
+        load = reaction_load(SPEED, diffusivity, rate)
+        time, last = solved(f"Pe{peclet}", heat_problem(tmp_path, info, flow, load))
+        exact = decay_rate(duct.cell.sides, bed.dh_m, speed, diffusivity, rate, rings=24)
+        row = extract_heat(time, last, info, bed, load).row
+        assert row["transfer_units"] == pytest.approx(exact * PERIOD_M, rel=0.005)
+        assert int(time.name) <= 16, "at most four starts of the solver"
