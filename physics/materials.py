@@ -27,6 +27,10 @@ class Fluid:
         return self.conductivity_W_mK / (self.density_kg_m3 * self.heat_capacity_J_kgK)
 
     @property
+    def is_liquid(self) -> bool:
+        return self.density_kg_m3 > 400
+
+    @property
     def prandtl(self) -> float:
         return self.viscosity_Pa_s * self.heat_capacity_J_kgK / self.conductivity_W_mK
 

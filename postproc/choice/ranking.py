@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...physics.marks import read_marks, write_marks
+from ...physics.morphology import Morphology
 from ...physics.walls import FLOW_ONLY, NEAREST_TO_CATALYST_FIRST
 from ..results.folder import ResultFolder
 from ..results.table_files import frame
@@ -18,16 +19,22 @@ ERROR_OF = {TRANSFER: "alpha_error_percent", GRADIENT: "dp_error_percent"}
 _CURVATURE = 0.05
 # No figure tells more structures apart than this.
 _MOST_NAMED = 12
+# In the column `form`: a single piece that is no longer than so many hydraulic diameters.
+LONE = "lone element"
+_BED_OF_PORES, _BED_OF_CHANNELS = 2, 10
 
 
 def ranking_table(results: ResultFolder) -> pd.DataFrame:
-    """Rank the finest level of each structure at each speed, all under one heating."""
-    finest = results.finest
-    usable = finest[finest["usable"] & (finest["alpha_W_m2K"] > 0)]["heating"].value_counts()
+    """Rank the finest level of each structure at each speed, all under one heating.
+
+    That is the isothermal wall, if it was solved: a uniform flux favours short elements.
+    """
+    finest, unlisted = results.finest, results.table("isothermal")
     solved = [w.name for w in NEAREST_TO_CATALYST_FIRST if (finest["heating"] == w.name).any()]
-    heating = max(solved, key=lambda name: usable.get(name, 0), default=FLOW_ONLY.name)
-    cases = finest[finest["heating"] == heating].to_dict("records")
-    table = frame("ranking", [_row(results, case) for case in cases])
+    cases = finest[finest["heating"] == next(iter(solved), FLOW_ONLY.name)].to_dict("records")
+    isothermal = {(r["structure"], r["velocity_m_s"]): r for r in unlisted.to_dict("records")}
+    found = [_row(results, c, isothermal.get((c["structure"], c["velocity_m_s"]))) for c in cases]
+    table = frame("ranking", found)
     table = table.astype(dict.fromkeys([*ERROR_OF, *ERROR_OF.values(), "pec"], float))
     table = table.assign(on_front=False, clearly_beaten_by="")
     for _, rows in ranked(table).groupby("velocity_m_s"):
@@ -41,25 +48,37 @@ def ranking_table(results: ResultFolder) -> pd.DataFrame:
     return table
 
 
-def _row(results: ResultFolder, case: dict[Any, Any]) -> dict[str, Any]:
-    row = {key: case[key] for key in ("structure", "velocity_m_s", "heating", "status", "Re")}
-    row["outside_model"] = case["outside_model"]
+def _row(
+    results: ResultFolder, listed: dict[Any, Any], isothermal: dict[Any, Any] | None
+) -> dict[str, Any]:
+    case = isothermal or listed
+    kept = ("structure", "velocity_m_s", "heating", "status", "Re", "outside_model", "note")
+    row = {key: case[key] for key in kept}
     shape = results.morphology(case["structure"])
     if shape is None or case["status"] == "failed":
         return row
-    # A foam has a gradient of its own, clear of its entrance and exit.
-    inside = shape.family == "foam" and case[GRADIENT] > 0
-    gradient = case[GRADIENT] if inside else case["dp_Pa"] / shape.bed_length_m
+    # α counts a bed's ends, so Δp does too.
+    gradient = case["dp_Pa"] / shape.bed_length_m
     transfer = case["alpha_W_m2K"] * shape.bed_Sv_m2_m3
+    error = isothermal["Nu_gci_percent"] if isothermal else results.gci_percent(listed, "Nu")
+    given = results.study.get("structures", {}).get(case["structure"], {})
     return row | {
         GRADIENT: gradient,
         TRANSFER: transfer,
         "pec": transfer * case["velocity_m_s"] / (results.fluid.heat_capacity_J_kgK * gradient),
-        ERROR_OF[GRADIENT]: results.gci_percent(case, GRADIENT if inside else "dp_Pa"),
-        ERROR_OF[TRANSFER]: results.gci_percent(case, "Nu"),
+        ERROR_OF[GRADIENT]: results.gci_percent(listed, "dp_Pa"),
+        ERROR_OF[TRANSFER]: error,
         "length_mm": 1e3 * shape.bed_length_m,
-        "porosity": shape.porosity,
+        "porosity": shape.bed_porosity,
+        "Sv_m2_m3": shape.bed_Sv_m2_m3,
+        "form": "endless bed" if shape.periodic or given.get("periodic") else _finite_form(shape),
     }
+
+
+def _finite_form(shape: Morphology) -> str:
+    """A piece is a bed if most of it lies behind its entrance, which in a foam is short."""
+    diameters = _BED_OF_PORES if shape.strut_m or shape.pore_m else _BED_OF_CHANNELS
+    return "bed" if shape.is_stack or shape.length_m > diameters * shape.dh_m else LONE
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterable, Iterator
 
+import numpy as np
 import pandas as pd
 
-from ...physics.walls import NEAREST_TO_RIG_FIRST
+from ...physics.walls import NEAREST_TO_RIG_FIRST, wall_condition
 from ..choice.ranking import (
     ERROR_OF,
     GRADIENT,
+    LONE,
     TRANSFER,
     at_gradient,
     at_usual_flow,
@@ -19,7 +21,7 @@ from ..choice.ranking import (
 )
 from ..comparison.scores import MEASUREMENTS
 from ..results.folder import ResultFolder
-from ..results.labels import HEATINGS
+from ..results.labels import HEATINGS, STATUSES
 from ..results.rounding import figures, rounded_up
 from .wording import listed
 
@@ -43,36 +45,91 @@ def _on_carriers(table: pd.DataFrame, beside_sweep: list[str]) -> Iterator[tuple
     heated = ranked(table)
     if gradient := usual_gradient(table):
         rows = at_gradient(table, gradient)
-        text = f"At {gradient:g} Pa/m, {_leader(rows, TRANSFER)}"
+        text = _opening(f"{gradient:g} Pa/m", table, rows, TRANSFER)
         text += _against(rows, beside_sweep[0]) if len(beside_sweep) == 1 else ""
-        yield (
-            "Heat transfer for equal pressure drop",
-            text + _absent(table, rows, "speeds that span it"),
-        )
+        yield "Heat transfer for equal pressure drop", text + _outside(rows)
     for heading, column, part in (
         ("Heat transfer per volume", TRANSFER, heated),
         ("Pressure drop per length", GRADIENT, converged),
     ):
         if len(part):
             words, rows = at_usual_flow(part)
-            text = f"At {words}, {_leader(rows, column)}{_elsewhere(part, rows, column)}"
-            yield heading, text + _absent(table, rows, "converged value there")
+            text = _opening(words, table, rows, column) + _elsewhere(part, rows, column)
+            yield heading, text + _outside(rows) + (_unfair(rows) if column == TRANSFER else "")
     words, rows = at_usual_flow(heated)
     if len(rows) > 1 and rows["velocity_m_s"].nunique() == 1:
-        yield "The front", f"At {words}, {_on_front(rows)}"
+        absent = _absent(table, rows)
+        without = f" and leaving out {listed(absent)}" if absent else ""
+        yield "The front", f"At {words}{without}, {_unlike(table, rows)}{_on_front(rows)}"
 
 
-def _leader(rows: pd.DataFrame, column: str) -> str:
+def _opening(where: str, table: pd.DataFrame, rows: pd.DataFrame, column: str) -> str:
+    """No winner is declared over a structure that has no value."""
+    text = f"{_unlike(table, rows)}{_leader(rows, column, bool(absent := _absent(table, rows)))}"
+    if not absent:
+        return f"At {where}, {text}"
+    by_reason: dict[str, list[str]] = {}
+    for name in absent:
+        own = table[table["structure"] == name]
+        by_reason.setdefault(_why_absent(own, rows, column), []).append(name)
+    reasons = [
+        f"{listed(names)} {_has(names)} no value ({reason})" for reason, names in by_reason.items()
+    ]
+    return f"At {where}, no winner is named, since {'; '.join(reasons)}. Of the rest, {text}"
+
+
+def _absent(table: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
+    return list(table["structure"][~table["structure"].isin(rows["structure"])].unique())
+
+
+def _why_absent(own: pd.DataFrame, rows: pd.DataFrame, column: str) -> str:
+    """`own` are the rows of a structure that `rows` lack; those of one Δp/L have no speed."""
+    reason = "its speeds do not span this"
+    if "velocity_m_s" in rows:
+        same_re = np.isclose(own["Re"].to_numpy(float)[:, None], rows["Re"], rtol=1e-3).any(axis=1)
+        own = own[own["velocity_m_s"].isin(rows["velocity_m_s"]) | same_re]
+        reason = "not solved there"
+    for row in own[(own["status"] != "converged") | ~(own[column] > 0)].to_dict("records"):
+        notes = [note for note in row["note"].split("; ") if note]
+        if row["status"] != "converged":
+            return ": ".join([STATUSES[row["status"]], *notes[:1]])
+        return next((note for note in notes if "no mean" in note), "it is undefined")
+    return reason
+
+
+def _unlike(table: pd.DataFrame, rows: pd.DataFrame) -> str:
+    """Say so, if lone elements and beds are compared."""
+    forms = table[table["structure"].isin(rows["structure"]) & (table["form"].fillna("") != "")]
+    lone, beds = (
+        list(forms["structure"][(forms["form"] == LONE) == wanted].unique())
+        for wanted in (True, False)
+    )
+    if not (lone and beds):
+        return ""
+    return (
+        f"with the lone element{'s' * (len(lone) > 1)} {listed(lone)} set against the "
+        f"bed{'s' * (len(beds) > 1)} {listed(beds)}, "
+    )
+
+
+def _unfair(rows: pd.DataFrame) -> str:
+    if len(rows) < 2 or not wall_condition(rows["heating"].iloc[0]).imposes_flux:
+        return ""
+    return " This heating favours short elements; add `temperature` to rank on one basis."
+
+
+def _leader(rows: pd.DataFrame, column: str, incomplete: bool) -> str:
     """Names a winner only if its error bar is clear of every other."""
     rows, rivals = _best_first(rows, column)
     name, value = rows["structure"].iloc[0], _with_bar(rows.iloc[0], column)
-    best, worse = ("most", "less") if column == TRANSFER else ("least", "more")
+    best, worse = ("the most", "less") if column == TRANSFER else ("the least", "more")
+    lead = f"comes first, with {value}" if incomplete else f"has {best}, {value}"
     if len(rows) == 1:
         return f"{name} has {value}."
     if not rivals:
         gap = abs(rows[column].iloc[1] / rows[column].iloc[0] - 1)
         return (
-            f"{name} has the {best}, {value}. The next, {rows['structure'].iloc[1]}, has "
+            f"{name} {lead}. The next, {rows['structure'].iloc[1]}, has "
             f"{figures(100 * gap, 2)} % {worse}: beyond the error bars."
         )
     tied = rows[rows["structure"].isin([name, *rivals])]
@@ -113,12 +170,9 @@ def _elsewhere(table: pd.DataFrame, usual: pd.DataFrame, column: str) -> str:
     return ""
 
 
-def _absent(table: pd.DataFrame, rows: pd.DataFrame, lack: str) -> str:
-    names = list(table["structure"][~table["structure"].isin(rows["structure"])].unique())
-    text = f" {_counted(names)} {_has(names)} no {lack}." if names else ""
-    if outside := list(rows["structure"][rows["outside_model"] != ""]):
-        text += f" This lies outside the model for {listed(outside)}."
-    return text
+def _outside(rows: pd.DataFrame) -> str:
+    outside = list(rows["structure"][rows["outside_model"] != ""])
+    return f" This lies outside the model for {listed(outside)}." if outside else ""
 
 
 def _on_front(rows: pd.DataFrame) -> str:

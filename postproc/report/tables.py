@@ -14,7 +14,16 @@ from ..results.rounding import figures, rounded_up
 from ..results.tables import CASE_KEYS, SERIES_KEYS
 from .cells import PageTable, TableCell, Values, cell, is_blank, tabulate
 
-_WITH_BARS = ("dp_Pa", "dp_per_length_Pa_m", "Nu", "Nu_lumped", "Nu_rig", "Sh", "conversion")
+_WITH_BARS = (
+    "dp_Pa",
+    "dp_per_length_Pa_m",
+    "Nu",
+    "Nu_lumped",
+    "Nu_rig",
+    "Sh",
+    "conversion",
+    "transfer_units",
+)
 _STANDING = ["status", "outside_model"]
 _RESULTS = [
     *("dp_Pa", "dp_per_length_Pa_m", "fRe", "Nu", "Nu_lumped", "Nu_rig", "Nu_strut"),
@@ -42,7 +51,7 @@ def ranking_table(table: pd.DataFrame) -> PageTable:
     for row in records:
         _join_bars(row, ERROR_OF)
     shown = [*ERROR_OF, "pec", "on_front", "clearly_beaten_by"] if table["pec"].any() else ERROR_OF
-    keys = ["structure", "length_mm", "porosity", "velocity_m_s"]
+    keys = ["structure", "form", "length_mm", "porosity", "velocity_m_s"]
     # The study's other heatings do not hide the ranking.
     records = [row | {"heating": ""} for row in records]
     return tabulate(records, [*keys, *_STANDING, *shown])
@@ -73,7 +82,7 @@ def results_table(results: ResultFolder) -> PageTable:
 
 def mass_transfer_table(results: ResultFolder) -> PageTable:
     """Show the reaction cases of the finest meshes with their error bars."""
-    values = ["Da", "conversion", "Sh", "kc_m_s", "species_error"]
+    values = ["Da", "conversion", "transfer_units", "Sh", "kc_m_s", "species_error"]
     keys = ["structure", "velocity_m_s", "rate_m_s", *_STANDING, "length_mm", "porosity"]
     return tabulate(_with_bars(results, results.reactions, values), [*keys, *values, "level"])
 
@@ -82,7 +91,7 @@ def _with_bars(results: ResultFolder, cases: pd.DataFrame, columns: Iterable[str
     records = cases.to_dict("records")
     for case in records:
         if shape := results.morphology(case["structure"]):
-            case |= {"length_mm": 1e3 * shape.bed_length_m, "porosity": shape.porosity}
+            case |= {"length_mm": 1e3 * shape.bed_length_m, "porosity": shape.bed_porosity}
         for column in columns:
             if case["status"] == "failed":
                 case[column] = None
@@ -98,6 +107,8 @@ def _error(results: ResultFolder, case: Values, quantity: str) -> str:
         return "no mesh study"
     if (gci := results.gci_percent(case, quantity)) is None:
         return "no bound"
+    if quantity == "conversion" and not is_blank(estimate["conversion_low"]):
+        return f"{estimate['conversion_low']:.4g} to {estimate['conversion_high']:.4g}"
     text = f"± {rounded_up(gci)} %"
     return (
         text
@@ -125,7 +136,7 @@ def _flow_once(records: list[Values]) -> list[Values]:
     by_structure: dict[str, tuple[dict[str, Values], list[Values]]] = {}
     for row in records:
         flow, heat = by_structure.setdefault(row["structure"], ({}, []))
-        if row["quantity"].startswith(("Nu", "Sh", "conversion")):
+        if row["quantity"].startswith(("Nu", "Sh", "conversion", "transfer_units")):
             heat.append(row)
         else:
             unheated = row | {"heating": ""}

@@ -67,6 +67,11 @@ _DECLARED = (
         watched="status conversion Sh kc_m_s",
         lists_solves=True,
     ),
+    Table(
+        "isothermal",
+        _CASE,
+        "status Re dp_Pa Nu Nu_gci_percent alpha_W_m2K outside_model note log folder",
+    ),
     Table("elements", f"{_CASE} element", "dp_Pa Nu rate_m_s Sh kc_m_s status", "dp_Pa Nu Sh"),
     Table(
         "conductivity",
@@ -110,7 +115,7 @@ _DECLARED = (
         "ranking",
         "structure velocity_m_s",
         "dp_per_length_Pa_m alpha_Sv_W_m3K pec on_front clearly_beaten_by dp_error_percent "
-        "alpha_error_percent heating status outside_model Re length_mm porosity",
+        "alpha_error_percent heating status outside_model Re length_mm porosity form Sv_m2_m3 note",
         made_by="choice.ranking:ranking_table",
     ),
     Table(
@@ -154,7 +159,7 @@ TABLES = {table.name: table for table in _DECLARED}
 TEXT_COLUMNS = {
     *("structure", "carrier", "heating", "status", "quantity", "verdict", "reference", "zone"),
     *("note", "message", "log", "folder", "kind", "source", "outside_model", "sweep", "line"),
-    *("clearly_beaten_by", "equation", "coefficient", "piece"),
+    *("clearly_beaten_by", "equation", "coefficient", "form", "piece"),
 }
 SERIES_KEYS = ["structure", "velocity_m_s", "heating"]
 CASE_KEYS = [*SERIES_KEYS, "level"]

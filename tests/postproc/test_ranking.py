@@ -67,7 +67,33 @@ def test_a_case_that_did_not_converge_beats_none(tmp_path):
     factors = {"a": (2, 1), "b": (1, 2)}
     results = carriers(tmp_path, factors, speeds=[1], status=["converged", "unsteady"])
     assert ranking_table(results)["on_front"].tolist() == [True, False]
-    assert "b has no converged value" in said(results)["Heat transfer per volume"]
+    text = said(results)["Heat transfer per volume"]
+    assert text.startswith("At 1 m/s, no winner is named, since b has no value (unsteady).")
+
+
+def test_no_winner_is_declared_over_a_carrier_without_a_value(tmp_path):
+    factors = {"a": (1, 1), "b": (1, 2), "c": (1, np.nan)}
+    results = carriers(tmp_path, factors, note="the gas is too slow, so Nu has no mean")
+    text = said(results)
+    for heading in ("Heat transfer per volume", "Heat transfer for equal pressure drop"):
+        assert "c has no value (the gas is too slow, so Nu has no mean)" in text[heading]
+        assert "the most" not in text[heading]
+    assert "leaving out c" in text["The front"]
+    assert "no winner" not in text["Pressure drop per length"]
+
+
+def test_every_sentence_that_sets_a_lone_element_against_a_bed_says_so(tmp_path):
+    carriers(tmp_path, {"a": (1, 1), "b": (1.5, 2)})
+    assert "lone" not in " ".join(said(load_results(tmp_path)).values())
+    path = tmp_path / "structures" / "b" / "morphology.json"
+    write_json(path, read_json(path) | {"elements": 2, "gap_m": 0.006})
+    results = load_results(tmp_path)
+    text = said(results)
+    del text["Against experiment"]
+    assert len(text) == 4
+    assert all("the lone element a set against the bed b" in each for each in text.values())
+    porosity = ranking_table(results).groupby("structure")["porosity"].first()
+    assert 1 - porosity["b"] == pytest.approx((1 - porosity["a"]) / 2)
 
 
 def test_the_bar_at_equal_pressure_drop_covers_the_interpolation(tmp_path):

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...physics.groups import reynolds
+from ...physics.walls import ISOTHERMAL
 from ..terminal import print_table, warn
 
 if TYPE_CHECKING:
+    from ...geometry.structure import Structure
     from ..study.load import Study
 
 
@@ -26,9 +28,12 @@ def check(path: Annotated[Path, typer.Argument(metavar="STUDY")]) -> None:
             f"Fluid ({fluid.source}) at {fluid.temperature_K:g} K and {fluid.pressure_Pa:g} Pa: "
             f"density {study.fluid.density_kg_m3:.4g} kg/m3, Pr {study.fluid.prandtl:.3g}."
         )
+    if described := study.structures | study.carriers:
+        header = ("structure", "wall", "length mm", "porosity", "Sv m2/m3", "d_h mm")
+        print_table(header, (_shape(name, structure) for name, structure in described.items()))
     if study.structures:
-        header = ("structure", "level", "cells", "memory MB", "speeds m/s", "Re", "cases")
-        print_table(header, _rows(study))
+        titles = ("structure", "level", "cells", "memory MB", "speeds m/s", "Re", "cases")
+        print_table(titles, _rows(study))
     flows = len(mesh.first_levels) * sum(map(len, study.velocities.values()))
     print(
         f"{path} is valid: {flows * max(1, len(heating))} cases on {flows} flow fields; "
@@ -36,6 +41,8 @@ def check(path: Annotated[Path, typer.Argument(metavar="STUDY")]) -> None:
     )
     if reaction := study.keys.reaction:
         print(f"The reaction adds {flows * len(reaction.rate_m_s)} cases.")
+    if ISOTHERMAL.name in study.walls and ISOTHERMAL not in study.listed_walls:
+        print(f"The ranking adds {flows} cases with an isothermal wall.")
     if mesh.tolerance_percent:
         print(f"Levels are added where needed, up to {mesh.max_cells:,} cells.")
     if study.keys.measurements:
@@ -49,6 +56,18 @@ def check(path: Annotated[Path, typer.Argument(metavar="STUDY")]) -> None:
             + f", from {solved} flow fields on each level" * bool(solved)
             + "."
         )
+
+
+def _shape(name: str, structure: "Structure") -> list[str]:
+    """Of the whole bed, gaps included; d_h is that of one element."""
+    if (shape := structure.nominal_morphology()) is None:
+        return [name, "once measured", "", "", "", ""]
+    wall = f"{shape.strut_m * 1e3:.3g} mm struts" if shape.strut_m else ""
+    if shape.wall:
+        wall = f"{shape.wall}, {shape.details['wall_thickness_mm']:.4g} mm"
+    length = "endless" if shape.periodic else f"{1e3 * shape.bed_length_m:.4g}"
+    sizes = shape.bed_porosity, shape.bed_Sv_m2_m3, 1e3 * shape.dh_m
+    return [name, wall, length, *(f"{size:.4g}" for size in sizes)]
 
 
 def _rows(study: "Study") -> Iterator[list[str]]:

@@ -1,19 +1,21 @@
 """What a user should be told about a study that is valid."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...physics.groups import reynolds
 from ...physics.marks import Mark, ModelViolation
 from ...physics.morphology import Morphology
 from ...physics.walls import WallCondition
 from .load import Study
+from .slips import structure_slips, study_slips
 
 # Duct flow turns turbulent near 2300, and the wakes of struts start shedding far sooner.
 _STEADY_LAMINAR_RE = {"channel": 2300, "foam": 600}
 # Below this, conduction along the flow lowers a square duct's flux Nu by more than about 1 %.
 _LOWEST_PECLET = 35
 # A gas's λ and μ change by 7 % over a tenth of its temperature, and water's μ by 20 % over 10 K.
-_GAS_STEP, _LIQUID_STEP_K, _LIQUID_DENSITY = 0.1, 10, 400
+_GAS_STEP, _LIQUID_STEP_K = 0.1, 10
 # In such steps. The gas is on average half as far from the inlet as at the outlet, and the
 # hottest spot of a wall touches little of it.
 _INLET_STEPS, _OUTLET_STEPS, _WALL_STEPS = 1, 2, 10
@@ -23,7 +25,7 @@ _ONE_FLOW_RE = 130
 
 def study_cautions(study: Study) -> list[str]:
     """List the warnings that concern no single structure."""
-    cautions = [found.note for found in _inlet_violations(study)]
+    cautions = [found.note for found in _inlet_violations(study)] + [*study_slips(study)]
     for family, sweep in (study.keys.sweeps or {}).items():
         cautions += [
             f"{name} is left out of the sweep {family}: {reason}"
@@ -34,12 +36,15 @@ def study_cautions(study: Study) -> list[str]:
 
 def flow_cautions(study: Study, name: str, morphology: Morphology) -> list[str]:
     """List the warnings that can be given of a structure's cases before they are solved."""
+    if study.resolved["structures"].get(name, {}).get("periodic"):
+        # The morphologies that release 0.2.0 stored do not say so.
+        morphology = replace(morphology, periodic=True)
     notes_by_speed: dict[Mark, dict[float, str]] = {}
     for speed in study.velocities[name]:
         for wall in (wall for wall in study.walls.values() if not wall.rate_m_s):
             for found in _flow_violations(study, morphology, speed, wall):
                 notes_by_speed.setdefault(found.mark, {})[speed] = found.note
-    cautions = []
+    cautions = list(structure_slips(study, name, morphology))
     for mark, notes in notes_by_speed.items():
         worst = max(notes) if mark is Mark.HIGH_RE else min(notes)
         others = ", ".join(f"{speed:g}" for speed in notes if speed != worst)
@@ -96,6 +101,6 @@ def _flow_violations(
 
 def _step_K(study: Study) -> float:
     """The change of temperature that moves the fluid's properties by about a tenth."""
-    if study.fluid.density_kg_m3 > _LIQUID_DENSITY:
+    if study.fluid.is_liquid:
         return _LIQUID_STEP_K
     return _GAS_STEP * (study.keys.fluid.holds_at_K or study.keys.inlet_temperature_K)

@@ -4,6 +4,7 @@ from ...geometry.structure import MOST_CELLS
 from ...physics.errors import InputError
 from .cautions import flow_cautions, study_cautions
 from .load import Study
+from .slips import structure_slips
 
 
 def preflight(study: Study, *, solving: bool) -> list[str]:
@@ -28,6 +29,9 @@ def preflight(study: Study, *, solving: bool) -> list[str]:
         if name in study.structures and (morphology := structure.nominal_morphology()):
             cautions = flow_cautions(study, name, morphology)
             warnings += [f"{name}: {message}" for message in cautions]
+    for name, carrier in study.carriers.items():
+        if name not in study.structures and (morphology := carrier.nominal_morphology()):
+            warnings += [f"{name}: {slip}" for slip in structure_slips(study, name, morphology)]
     if solving:
         try_solver(study)
     return warnings
