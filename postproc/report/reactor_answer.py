@@ -56,7 +56,10 @@ def reactor_findings(results: ResultFolder) -> list[tuple[str, str]]:
             )
     middle = at_usual[at_usual[flow] == values[len(values) // 2]]
     found.append(
-        (f"What limits each at {middle['velocity_m_s'].iloc[0]:.3g} m/s{at_K}", _limits(middle))
+        (
+            f"Shares of the resistance at {middle['velocity_m_s'].iloc[0]:.3g} m/s{at_K}",
+            _limits(middle),
+        )
     )
     found.append(("Limits of the model", _on_model(table, results.table("reactor_gas"))))
     return [(heading, text.replace(" %", "\N{NO-BREAK SPACE}%")) for heading, text in found if text]
@@ -88,7 +91,7 @@ def _on_dp(rows: pd.DataFrame) -> str:
 
     rows = rows.assign(value=rows["dp_Pa"], bar=rows["dp_Pa"] * rows["dp_error_percent"] / 100)
     too_long = rows["value"].isna() & rows["conversion"].notna()
-    text = _contest(rows[~too_long], shown, "has the least pressure drop")
+    text = _contest(rows[~too_long], shown, "least pressure drop")
     if too_long.any():
         text += f" The greatest length is too short for {listed(rows['carrier'][too_long])}."
     solved = rows[rows["source"].str.startswith(SOLVED) & rows["value"].notna()]
@@ -104,13 +107,13 @@ def _on_conversion(rows: pd.DataFrame) -> str:
     def shown(row: pd.Series) -> str:
         ends = (100 * row[f"conversion{end}"] for end in ("", "_low", "_high"))
         value, low, high = (figures(x, 3 if x < 99 else 5) for x in ends)
-        bar = f" ({low} to {high})" * math.isfinite(row["conversion_low"])
+        bar = f", from {low} to {high}," * math.isfinite(row["conversion_low"])
         return f"{value} %{bar} for {_with_bar(row['dp_Pa'], 'Pa', row['dp_error_percent'])}"
 
     bar = (rows["conversion_high"] - rows["conversion"]).clip(
         rows["conversion"] - rows["conversion_low"]
     )
-    return _contest(rows.assign(value=-rows["conversion"], bar=bar), shown, "converts the most")
+    return _contest(rows.assign(value=-rows["conversion"], bar=bar), shown, "highest conversion")
 
 
 def _on_light_off(light_off: pd.DataFrame, rows: pd.DataFrame) -> str:
@@ -125,10 +128,10 @@ def _on_light_off(light_off: pd.DataFrame, rows: pd.DataFrame) -> str:
 
     known = light_off.merge(rows[["carrier", "source", "status"]], on="carrier")
     known = known.assign(value=known["T50_K"], bar=known["T50_error_K"])
-    return _contest(known, shown, "lights off first")
+    return _contest(known, shown, "earliest light-off")
 
 
-def _contest(rows: pd.DataFrame, shown: Callable[[pd.Series], str], wins: str) -> str:
+def _contest(rows: pd.DataFrame, shown: Callable[[pd.Series], str], best: str) -> str:
     """Name the least `value` as the winner only if its `bar` is clear of every other's."""
     is_solved, has_value = rows["source"].str.startswith(SOLVED), rows["value"].notna()
     solved, published = (
@@ -138,25 +141,31 @@ def _contest(rows: pd.DataFrame, shown: Callable[[pd.Series], str], wins: str) -
     if len(solved):
         first, rest = solved.iloc[0], solved[1:]
         clear = rest["value"] - rest["bar"] > first["value"] + first["bar"]
-        name = first["carrier"]
+        values = [f"{row['carrier']} ({shown(row)})" for _, row in solved.iterrows()]
+        leaders = [
+            values[0],
+            *(value for value, its in zip(values[1:], clear, strict=True) if not its),
+        ]
+        others = [value for value in values if value not in leaders]
+        if len(missing):
+            sentences.append("No winner can be named, because a carrier has no value.")
         if rest.empty:
-            sentences.append(f"{name}: {shown(first)}.")
-        elif not clear.all():
-            tied = listed([name, *rest["carrier"][~clear]])
-            sentences.append(f"{tied} cannot be told apart within their error bars.")
-            sentences.append(f"{name}: {shown(first)}.")
-        elif len(missing):
-            sentences.append(
-                f"No winner can be named. Of those with a result, {name} {wins}: {shown(first)}."
-            )
+            sentences.append(f"The solved carrier is {values[0]}.")
+        elif len(leaders) > 1:
+            sentences.append(f"The error bars cannot tell apart {listed(leaders, letters=150)}.")
         else:
-            among = "Of the solved carriers, " * bool(len(published))
-            sentences.append(f"{among}{name} {wins}, beyond the error bars: {shown(first)}.")
-        sentences += [f"{row['carrier']}: {shown(row)}." for _, row in rest[:2].iterrows()]
+            among = " of the solved carriers" if len(published) or len(missing) else ""
+            sentences.append(f"The {best}{among}, beyond the error bars, is that of {values[0]}.")
+        if others:
+            sentences.append(f"Next come{'s' * (len(others) == 1)} {listed(others, letters=120)}.")
     if len(published):
-        values = "; ".join(f"{row['carrier']}, {shown(row)}" for _, row in published[:3].iterrows())
-        sentences.append(f"By published correlations alone, with no error bar: {values}.")
-    sentences += [f"{row.carrier} has no value ({row.note})." for row in missing[:3].itertuples()]
+        values = [f"{row['carrier']} ({shown(row)})" for _, row in published.iterrows()]
+        sentences.append(
+            f"Published correlations, which have no error bar, give {listed(values, letters=120)}."
+        )
+    sentences += [
+        f"There is no value for {row.carrier} ({row.note})." for row in missing[:3].itertuples()
+    ]
     return " ".join(sentences)
 
 
@@ -167,7 +176,7 @@ def _limits(rows: pd.DataFrame) -> str:
     for _, row in (solved if len(solved) else rows)[:_MOST_CARRIERS].iterrows():
         shares = row[list(_LIMITS)].dropna().sort_values(ascending=False)
         parts = (f"{_LIMITS[str(name)]} {share:.0f} %" for name, share in shares.items())
-        sentences.append(f"{row['carrier']}: {', '.join(parts)}.")
+        sentences.append(f"For {row['carrier']}: {', '.join(parts)}.")
     return " ".join(sentences)
 
 

@@ -34,13 +34,26 @@ def test_a_coated_monolith_has_the_length_of_an_independent_solution(tmp_path):
         "temperature_K": [500, 620, 850],
         "kinetics": {"k0_1_s": 2e17, "activation_kJ_mol": 150},
     }
-    rows = table(run_study(tmp_path, structures={"duct": duct}, reactor=duty), "reactor")
+    out = run_study(tmp_path, structures={"duct": duct}, reactor=duty)
+    rows = table(out, "reactor")
+    decay = table(out, "reactor_cases").set_index(["piece", "temperature_K"])["decay_1_m"]
     side = pitch - wall - 2 * coat
     for row in rows.itertuples():
         rate = 2e17 * math.exp(-150e3 / 8.314462618 / row.temperature_K)
         exact = CoatedDuct(side, coat, in_coat, rate, DIFFUSIVITY, (pitch / side) ** 2)
-        print(row.temperature_K, row.length_m / exact.length_m(0.99), row.film_percent)
-        assert row.length_m == pytest.approx(exact.length_m(0.99), rel=0.03)
+        far = decay["developed", row.temperature_K]
+        # The slowest rate is solved at a higher Da, and carried down by the film model.
+        assert row.film_percent < 1 or far == pytest.approx(exact.decay_rate_1_m(), rel=0.005)
+        if row.film_percent < 90:
+            assert row.length_m == pytest.approx(exact.length_m(0.99), rel=0.03)
+        else:
+            # The end faces and the developing flow add transfer that the reference lacks.
+            assert (
+                math.log(100) / far
+                > exact.length_m(0.99)
+                > row.length_m
+                > 0.95 * exact.length_m(0.99)
+            )
         modulus = coat * (1 + coat / side) * math.sqrt(rate / in_coat)
         assert row.effectiveness == pytest.approx(math.tanh(modulus) / modulus, rel=1e-3)
     assert rows["kinetics_percent"][0] > 99 and rows["film_percent"][2] > 95
@@ -85,8 +98,10 @@ def test_a_study_of_reactor_and_structures_alone_gives_the_bed(fast):
 def test_the_report_opens_with_the_duty_the_winner_and_the_limit(fast):
     text = answer(fast[0])
     assert "Convert 99 % of the reactant in air at 723 K" in text
-    assert "Of the solved carriers, monolith has the least pressure drop, beyond" in text
-    assert "By published correlations alone, with no error bar: packed-bed" in text
+    assert (
+        "pressure drop of the solved carriers, beyond the error bars, is that of monolith" in text
+    )
+    assert "which have no error bar, give packed-bed" in text
     assert "monolith: the gas film 100 %" in text
 
 
@@ -98,7 +113,7 @@ def test_no_winner_is_named_over_a_carrier_whose_case_has_failed(fast):
     carriercfd("run", study, "--out", out, status=1, env=os.environ | {LOAD: load})
     row = table(out, "reactor").set_index("carrier").loc["thick"]
     assert np.isnan(row["length_m"]) and "broken" in row["note"]
-    assert "No winner can be named" in answer(out) and "thick has no value" in answer(out)
+    assert "No winner can be named" in answer(out) and "no value for thick" in answer(out)
 
 
 @pytest.mark.slow

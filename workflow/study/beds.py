@@ -60,9 +60,10 @@ def coat_depth_m(structure: Structure, thickness_m: float) -> float:
     """Return the washcoat's volume over the wetted area, which a curved wall makes more or less."""
     beds = (each.endless_bed() or each for each in (structure, structure.coated(thickness_m)))
     bare, coated = (bed.nominal_morphology() for bed in beds)
-    if not (bare and coated) or bare.bed_porosity == coated.bed_porosity:
+    if not (bare and coated):
         return thickness_m
-    return (bare.bed_porosity - coated.bed_porosity) / coated.bed_Sv_m2_m3
+    # The coat's volume is its thickness times the mean of its inner and its outer surface.
+    return thickness_m * (1 + bare.bed_Sv_m2_m3 / coated.bed_Sv_m2_m3) / 2
 
 
 def plan_pieces(reactor: ReactorSection, name: str, structure: Structure) -> Iterator[Piece]:
