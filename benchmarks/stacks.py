@@ -1,4 +1,4 @@
-"""How far the third of four elements falls short of the first, and of a lone one.
+"""What offset and gap gain in an endless stack, and what they cost, beside a lone element.
 
 python benchmarks/stacks.py OUT [LEVEL]
 """
@@ -10,44 +10,41 @@ import pandas as pd
 from measuring import run_study, table
 
 LENGTHS_MM = {"SKw3": 3, "SHex6": 6}
-GAPS_IN_LENGTHS = [0, 1, 3, 10]
-QUANTITIES = ["dp_Pa", "Nu", "Sh"]
+GAPS_IN_LENGTHS = [0, 1, 3]
 
 
-def main(out, level="1"):
-    stacks = {
-        f"{preset}-{gap}": {"preset": preset, "stack": {"count": 4, "gap_mm": gap * length}}
-        for preset, length in LENGTHS_MM.items()
-        for gap in GAPS_IN_LENGTHS
-    }
+def main(out: str, level: str = "1") -> None:
+    structures = {}
+    for preset, length in LENGTHS_MM.items():
+        structures[f"{preset}-lone"] = {"preset": preset}
+        for kind in ("line", "offset"):
+            for gap in GAPS_IN_LENGTHS:
+                stack = {"gap_mm": gap * length, "offset": kind == "offset"}
+                structures[f"{preset}-{kind}-{gap}"] = {"preset": preset, "stack": stack}
     study = {
-        "structures": {preset: {"preset": preset} for preset in LENGTHS_MM} | stacks,
+        "structures": structures,
         "velocities_m_s": [0.5, 2],
-        "heating": ["flux"],
-        # Sc 0.73, and a wall so fast that diffusion controls.
-        "reaction": {"diffusivity_m2_s": 2e-5, "rate_m_s": [100]},
+        "heating": ["temperature"],
         "mesh": {"levels": [int(level)]},
         "pictures": "none",
     }
     run_study(study, Path(out))
     keys = ["structure", "velocity_m_s"]
-    cases, reactions, elements = (
-        table(Path(out), n) for n in ("cases", "mass_transfer", "elements")
-    )
-    wholes = cases.set_index(keys).join(reactions.set_index(keys)["Sh"])
-    each = elements.groupby([*keys, "element"])[QUANTITIES].first()
-    rows = {}
-    for name, speed in wholes.loc[list(stacks)].index:
-        third = each.loc[name, speed, 3]
-        others = {"first": each.loc[name, speed, 1], "lone": wholes.loc[name.split("-")[0], speed]}
-        rows[name, speed] = {
-            (f"% below the {other}", quantity): round(
-                100 * (1 - third[quantity] / row[quantity]), 1
-            )
-            for other, row in others.items()
-            for quantity in QUANTITIES
-        } | {("", "status"): wholes.loc[(name, speed), "status"]}
-    print(pd.DataFrame(rows).T.to_string())
+    cases = table(Path(out), "cases").set_index(keys)
+    bars = table(Path(out), "mesh_study").pivot_table("gci_percent", keys, "quantity")
+    # An offset stack's period holds two elements.
+    elements = [2 if "offset" in name else 1 for name, _ in cases.index]
+    rows = {
+        "Δp of an element, Pa": cases["dp_Pa"] / elements,
+        "Δp ± %": bars["dp_Pa"],
+        "Nu": cases["Nu"],
+        "Nu ± %": bars["Nu"],
+        "Nu/Δp": cases["Nu"] * elements / cases["dp_Pa"],
+        "cells": cases["cells"],
+        "CPU s": cases["flow_cpu_s"] + cases["heat_cpu_s"],
+        "status": cases["status"],
+    }
+    print(pd.DataFrame(rows).to_string(float_format="%.3g"))
 
 
 if __name__ == "__main__":
