@@ -4,7 +4,7 @@ Its record holds all that the tables need, so the fields can be pruned.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any
 
 from pydantic import AliasChoices, Field
@@ -21,6 +21,7 @@ from ..jobs.record import Record
 from ..study.cautions import case_violations, second_flow
 from .flow import Flow
 from .heat import Heat
+from .ranked_cases import ranked_rows
 
 # A case whose balances are further off than this is not a result, however steady it is.
 _BALANCE_LIMITS = {"mass_error": 1e-3, "energy_error": 5e-3, "species_error": 5e-3}
@@ -125,13 +126,17 @@ class Extract(Job[CaseRecord]):
     @classmethod
     def rows(cls, plan: Plan) -> Rows:
         levels = listed_levels(plan)
+        only_ranked = []
         for case in read_cases(plan, levels):
             job = case.job
-            if job.level in levels[job.structure, job.speed]:
+            if not (case.is_listed or job.wall.is_flow_only):
+                only_ranked.append(case)
+            elif job.level in levels[job.structure, job.speed]:
                 for message in case.own.warnings:
                     yield warning(job.structure, f"level {job.level}: {message}")
                 yield from case.detail_rows()
                 yield from case.main_rows() if case.is_listed else ()
+        yield from ranked_rows(only_ranked)
 
 
 @dataclass(frozen=True)
@@ -172,6 +177,14 @@ class Case:
             "folder": str(self.job.solve.folder.relative_to(self.job.plan.root)),
         }
 
+    def level_row(self) -> Row:
+        """Return the values, with all else that the estimate of their mesh error needs."""
+        return self.values() | {
+            "staircase": self.flow.staircase,
+            "periodic_along": self.flow.periodic_along,
+            "openfoam": f"{self.flow.openfoam} {self.own.openfoam}",
+        }
+
     def reynolds(self) -> float:
         morphology = self.job.solve.mesh.geometry.read().morphology
         return reynolds(self.job.speed, morphology, self.job.study.fluid)
@@ -181,6 +194,8 @@ class Case:
         job, wall_K = self.job, self.own.row.get("max_wall_temperature_K")
         if (morphology := job.solve.mesh.geometry.morphology()) is None:
             return []
+        # The morphologies that release 0.2.0 stored do not say so.
+        morphology = replace(morphology, periodic=self.flow.periodic_along)
         found = case_violations(job.study, morphology, job.speed, job.wall, wall_K)
         return [*found, *(second_flow(self.reynolds()) if self.flow.unconfined else ())]
 
@@ -233,13 +248,7 @@ def read_cases(plan: Plan, levels: Levels) -> Iterator[Case]:
 
 def level_rows(plan: Plan, levels: Levels) -> list[Row]:
     """Return the rows from which mesh errors are estimated."""
-    return [
-        case.values()
-        | {"staircase": case.flow.staircase, "periodic_along": case.flow.periodic_along}
-        | {"openfoam": f"{case.flow.openfoam} {case.own.openfoam}"}
-        for case in read_cases(plan, levels)
-        if case.is_listed
-    ]
+    return [case.level_row() for case in read_cases(plan, levels) if case.is_listed]
 
 
 def _thinned(history: dict[str, list[float]], step: int) -> dict[str, list[float | str]]:

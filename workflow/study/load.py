@@ -17,7 +17,7 @@ from ...physics.files import read_json
 from ...physics.groups import reynolds
 from ...physics.materials import Fluid, Solid
 from ...physics.reactor.catalogue import resolve_carriers
-from ...physics.walls import CONJUGATE, FLOW_ONLY, HEATINGS, WallCondition, reaction
+from ...physics.walls import CONJUGATE, FLOW_ONLY, HEATINGS, ISOTHERMAL, WallCondition, reaction
 from ...solver.problems.loads import HeatLoad, reaction_load
 from .beds import Piece, plan_pieces, solved_temperatures
 from .channel import ChannelKeys, Domain
@@ -88,8 +88,13 @@ class Study:
 
     @cached_property
     def walls(self) -> dict[str, WallCondition]:
-        """All that are solved, by name, with the flow first."""
-        return {wall.name: wall for wall in (FLOW_ONLY, *self.listed_walls)}
+        """All that are solved, by name, with the flow first.
+
+        Heated structures are ranked under an isothermal wall, which favours no kind of carrier.
+        """
+        steady = not any(map(self.transient, self.structures))
+        ranked = [ISOTHERMAL] * bool(len(self.structures) > 1 and self.keys.heating and steady)
+        return {wall.name: wall for wall in (FLOW_ONLY, *self.listed_walls, *ranked)}
 
     def load(self, speed: float, wall: WallCondition) -> HeatLoad:
         keys = self.keys
