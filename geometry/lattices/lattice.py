@@ -180,7 +180,7 @@ class Lattice:
         if self.meshing.periodic:
             sample = Sample(grid, design, None)
         elif self.cell == "voronoi":
-            warnings = [] if repeats else narrow_warning(self.cells_across * cell_m, design)
+            warnings = [] if repeats else narrow_warning(self.cells_across * cell_m, design.dh_m)
             sample = Sample(grid, design, centred(SPAN), warnings)
         elif self.cells_along == 1:
             sample = Sample(grid, design, centred(1), [ONE_PERIOD])

@@ -47,6 +47,9 @@ class Grid:
     # Whether the sample repeats along the flow. Its wakes then run from one wall to the next, and
     # large cells would blur them, so all of its gas is split.
     regular: bool = False
+    # Where a tube's wall runs through the buffers, their long cells must not change in size across
+    # the flow, which would slant the faces between them.
+    split_buffers: bool = False
 
     @property
     def cell_m(self) -> float:
@@ -86,6 +89,7 @@ class Grid:
             all_split = 7 * porosity * layers * rows * columns
             split = all_split if self.regular else min(SPLIT_CELLS * wall, all_split)
             cells += LAYER_CELLS * wall + split
+            cells += 7 * self.split_buffers * sum(self.buffer_layers) * rows * columns
         return round(cells)
 
     def edges(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -129,3 +133,6 @@ class MeshTotals:
     # Places along the flow where there is wall.
     wall_z_m: np.ndarray
     warnings: list[str] = field(default_factory=list)
+    # As meshed, for a tube, in which they do not follow from the box.
+    fluid_volume_m3: float = 0
+    inlet_area_m2: float = 0

@@ -11,6 +11,7 @@ from ...physics.morphology import Morphology
 from ..regions import write_region
 from ..space import SignedDistance
 from ..structure import MeshInfo
+from .fitted.tube import Tube
 from .grid import Grid, MeshTotals
 from .hexahedra import through_pores, voxel_region
 
@@ -31,6 +32,7 @@ class Sample:
     interior: tuple[float, float] | None
     warnings: list[str] = field(default_factory=list)
     sheet: bool = False
+    tube: Tube | None = None
 
     def __post_init__(self) -> None:
         self.grid.check_size(self.morphology.Sv_m2_m3)
@@ -80,16 +82,25 @@ class Sample:
         z, y, x = grid.edges()
         halved = (np.interp(np.arange(2 * len(e) - 1) / 2, range(len(e)), e) for e in (x, y, z))
         first = 2 * grid.buffer_layers[0]
-        split_layers = range(first, first + 2 * grid.shape[0] * grid.regular)
+        split_layers = np.full(2 * len(z) - 2, grid.split_buffers)
+        split_layers[first : first + 2 * grid.shape[0]] = grid.regular
         box = Box(tuple(halved), (*repeating_sides, grid.periodic_along), split_layers)
 
         def cut(points: np.ndarray) -> np.ndarray:
             # Twice as steep as a distance, so that the first cells of the buffers stay gas.
-            return np.minimum(distance(points), length - np.abs(2 * points[:, 2] - length))
+            within = np.minimum(distance(points), length - np.abs(2 * points[:, 2] - length))
+            return np.maximum(within, self.tube.distance(points)) if self.tube else within
 
         solid_m3 = solid_fraction * math.prod(grid.size_m)
         try:
-            made = fit(distance if grid.periodic_along else cut, box, grid.cell_m, solid_m3, folder)
+            made = fit(
+                distance if grid.periodic_along else cut,
+                box,
+                grid.cell_m,
+                solid_m3,
+                folder,
+                self.tube,
+            )
         except InputError as reason:
             raise self._unfit(str(reason)) from None
         across = (np.linspace(e[0], e[-1], 2 * END_POINTS + 1)[1::2] for e in (x, y))
@@ -97,10 +108,21 @@ class Sample:
         cut_share = (
             0.0 if grid.periodic_along else 2 * float(np.mean(distance(ends) > 1e-3 * grid.cell_m))
         )
-        info = self._info(made, cut_share)
+        info = self._in_tube(made, self.tube) if self.tube else self._info(made, cut_share)
         if abs(misfit := info.wall_area_m2 / info.wetted_area_m2 - 1) > NOTABLE_AREA_MISFIT:
             info.warnings.append(f"The mesh misses the wall's area by {misfit:+.0%}. {FINER}")
         return replace(info, periodic_sides=any(repeating_sides))
+
+    def _in_tube(self, made: MeshTotals, tube: Tube) -> MeshInfo:
+        """Speeds are over the tube's area; mass balances only with the inlet's as it is meshed."""
+        info = self._info(made, cut_share=0)
+        area_m2 = tube.area / info.copies
+        return replace(
+            info,
+            frontal_area_m2=area_m2 if info.periodic_along else made.inlet_area_m2,
+            fluid_volume_m3=made.fluid_volume_m3,
+            wetted_area_m2=info.wetted_area_m2 * area_m2 / info.frontal_area_m2,
+        )
 
     def _unfit(self, reason: str) -> InputError:
         return InputError(

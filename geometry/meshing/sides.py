@@ -33,18 +33,18 @@ def image_sides(
         for axis, repeating in zip((2, 1), repeats, strict=True)
         if not repeating and not _mirrored(some_columns(np.moveaxis(solid, axis, 0)))
     ]
-    return repeats, narrow_warning(min(widths), morphology) if widths else []
+    return repeats, narrow_warning(min(widths), morphology.dh_m) if widths else []
 
 
-def narrow_warning(width_m: float, morphology: Morphology) -> list[str]:
+def narrow_warning(width_m: float, dh_m: float) -> list[str]:
     """Warn if a sample is too narrow for its sides to be taken for mirror planes."""
-    diameters = width_m / morphology.dh_m
+    diameters = width_m / dh_m
     if diameters >= WIDE_DIAMETERS:
         return []
     return [
         f"The sample is only {diameters:.2g} hydraulic diameters wide, and its sides are taken for "
         "mirror planes, which can move Δp by tens of per cent. Use a sample at least "
-        f"{WIDE_DIAMETERS * 1e3 * morphology.dh_m:.3g} mm wide, or one that repeats."
+        f"{WIDE_DIAMETERS * 1e3 * dh_m:.3g} mm wide, or one that repeats."
     ]
 
 

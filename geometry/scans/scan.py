@@ -28,6 +28,8 @@ class Scan(FixedSample):
     reading: Reading = field(default_factory=Reading)
     segmenting: Segmenting = field(default_factory=Segmenting)
     meshing: MeshSettings = field(default_factory=MeshSettings)
+    # Raise it when the results or warnings of scans change, so that stored ones are redone.
+    revision: int = 1
 
     def check(self) -> None:
         self._open()
@@ -61,7 +63,7 @@ class Scan(FixedSample):
         assert morphology.voxel_m
         analysis.save(folder)
         save_voxels(folder, analysis.solid, morphology.voxel_m)
-        return morphology
+        return replace(morphology, periodic=self.meshing.periodic)
 
     def mesh(self, prepared: Path, level: int, folder: Path) -> MeshInfo:
         from .meshing import mesh_image

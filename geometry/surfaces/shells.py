@@ -49,8 +49,8 @@ class _Patches:
         return rims
 
 
-def outward(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
-    """Turn triangles to run anticlockwise as seen from the pores. Bodies may still overlap."""
+def outward(points: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Turn triangles to run anticlockwise as seen from the pores; also number their shells."""
     points, once = points - points.mean(axis=0), np.ones(len(faces), np.int8)
     # Twins are sought among triangles, then among flat patches that are cut up differently.
     faces, copies, net = _without_twins(points, faces, np.arange(len(faces)), once, once, once)
@@ -93,9 +93,9 @@ def outward(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
     kept = np.arange(len(faces)).repeat(np.abs(weights)[patches.label])
     faces, shell = _turned(faces, weights[patches.label])[kept], shell[patches.label[kept]]
     if abs(drawn[volume > 0].mean()) == 1:
-        return faces
+        return faces, shell
     hollow = _cavities(points[faces], area[kept], shell, drawn)
-    return _turned(faces, np.where(hollow[shell], -1, 1))
+    return _turned(faces, np.where(hollow[shell], -1, 1)), shell
 
 
 def _without_twins(

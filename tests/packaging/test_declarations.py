@@ -17,8 +17,8 @@ WANTED = {
     "dev": RUNTIME + PYPROJECT["project"]["optional-dependencies"]["dev"],
     "installer": PYPROJECT["dependency-groups"]["installer"],
 }
-# tifffile and Snakemake load these themselves.
-PLUGINS = {"imagecodecs", "snakemake-executor-plugin-slurm"}
+# tifffile, trimesh and Snakemake load these themselves.
+PLUGINS = {"imagecodecs", "lxml", "networkx", "snakemake-executor-plugin-slurm"}
 SOURCES = [path for path in package_files() if path.suffix == ".py"]
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from ...geometry.parts.part import STEP_ENDINGS, Part
+from ...geometry.parts.part import Part
 from ...geometry.space import Axis
 from .base import AnyCase, ExistingPath, Number, Section
 from .foam_mesh import UNITS_M, FoamKeys, Unit
@@ -23,19 +23,20 @@ class PartKeys(FoamKeys):
     flow_axis: Annotated[Axis, AnyCase] = "z"
     crop_mm: CropMm = CropMm()
     symmetry: bool = True
+    tube: bool = False
+    holds: Annotated[Literal["solid", "gas"], AnyCase] = "solid"
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
         if self.voxel_level:
             raise ValueError("voxel_level is for scans; a part takes mesh_cell_um")
-        if self.stl_unit != "mm" and self.path.suffix.lower() in STEP_ENDINGS:
-            raise ValueError("a STEP file states its own unit; remove stl_unit")
+        part = self.build()
+        part.check()
+        if self.stl_unit != "mm" and part.states_unit:
+            raise ValueError("a STEP or 3MF file states its own unit; remove stl_unit")
         for axis, kept in self.crop_mm:
-            if kept and axis == self.flow_axis:
-                raise ValueError(f"crop_mm cuts across the flow only; remove its {axis}")
             if kept and kept[0] >= kept[1]:
                 raise ValueError(f"crop_mm.{axis} must rise from its first number to its second")
-        self.build().check()
         return self
 
     def _needs_fitted(self) -> str:
@@ -50,4 +51,6 @@ class PartKeys(FoamKeys):
             (x, y, z),
             self.symmetry,
             self.meshing(),
+            tube=self.tube,
+            holds_gas=self.holds == "gas",
         )

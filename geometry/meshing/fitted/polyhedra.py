@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 # In place of a neighbour, a boundary face holds the code of its patch.
-WALL = -7
+WALL, SLIP = -7, -8
 SLOTS = 8
 
 
@@ -41,6 +41,11 @@ class Polyhedra:
     def wall(self) -> np.ndarray:
         """The four corners of each wall face, anticlockwise seen from the solid."""
         return self.faces[self.is_wall][:, ::2]
+
+    @cached_property
+    def behind_wall(self) -> np.ndarray:
+        """The solid cell at each wall face. Its own wall faces come in the fluid's order."""
+        return self.owner[(self.neighbour == WALL) & ~self.is_wall]
 
     @cached_property
     def on_wall(self) -> np.ndarray:

@@ -7,16 +7,21 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ...regions import Faces, write_faces
-from .polyhedra import SLOTS, WALL, Polyhedra, box_patch, reversed_faces
+from .polyhedra import SLIP, SLOTS, WALL, Polyhedra, box_patch, reversed_faces
 
 _ENDS = (("west", "east"), ("south", "north"), ("inlet", "outlet"))
 
 
 def write_regions(
-    mesh: Polyhedra, centres: np.ndarray, repeats: tuple[bool, ...], cell_m: float, folder: Path
+    mesh: Polyhedra,
+    solid: np.ndarray,
+    centres: np.ndarray,
+    repeats: tuple[bool, ...],
+    cell_m: float,
+    folder: Path,
 ) -> None:
-    """Write the fluid and the solid, scaled to metres, with their patches."""
-    for name, inside in (("fluid", ~mesh.solid), ("solid", mesh.solid)):
+    """Write the fluid and the cells marked `solid`, scaled to metres, with their patches."""
+    for name, inside in (("fluid", ~mesh.solid), ("solid", solid)):
         own = inside[mesh.owner]
         faces, owner, neighbour = mesh.faces[own], mesh.owner[own], mesh.neighbour[own]
         inner = neighbour >= 0
@@ -39,6 +44,8 @@ def write_regions(
                 elif len(found):
                     patch = end if axis == 2 else "sides"
                     patches[patch] = np.append(patches.get(patch, found[:0]), found)
+        if len(found := np.flatnonzero(neighbour == SLIP)):
+            patches["sides"] = np.append(patches.get("sides", found[:0]), found)
         order = np.concatenate([internal, *patches.values()])
         faces = faces[order]
         distinct = faces != np.roll(faces, -1, axis=1)

@@ -23,16 +23,21 @@ _PROBES = np.array([(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)])
 
 
 def snap(
-    mesh: Polyhedra, spreader: Spreader, distance: SignedDistance, solid_volume: float
+    mesh: Polyhedra,
+    spreader: Spreader,
+    distance: SignedDistance,
+    solid_volume: float,
+    counted: np.ndarray,
 ) -> Polyhedra:
-    """Move the wall on to the surface, then shift it to give the solid its volume."""
+    """Move the wall on to the surface, then shift it to give the `counted` cells their volume."""
     mesh = _advance(mesh, spreader.spread(_wall_movement(mesh, distance), SWEEPS))
+    faces = counted[mesh.behind_wall]
     for _ in range(3):
-        excess = measure(mesh).volumes[mesh.solid].sum() - solid_volume
+        excess = measure(mesh).volumes[counted].sum() - solid_volume
         if abs(excess) < 1e-4 * solid_volume:
             break
         normals = mesh.wall_normals()
-        swept = np.vdot(mesh.wall_vectors(), normals[mesh.wall].mean(axis=1))
+        swept = np.vdot(mesh.wall_vectors()[faces], normals[mesh.wall[faces]].mean(axis=1))
         shift = np.clip(excess / swept, -LONGEST_SHIFT, LONGEST_SHIFT)
         mesh = _advance(mesh, spreader.spread(shift * normals, 2))
     return mesh

@@ -23,8 +23,8 @@ class Box:
 
     edges: tuple[np.ndarray, ...]
     repeats: tuple[bool, bool, bool]
-    # The layers of cells along z in which all of the gas is split, however far from the wall.
-    split_layers: range
+    # Marks the layers along z in which all of the gas is split, however far from the wall.
+    split_layers: np.ndarray
 
     def centres(self) -> list[np.ndarray]:
         """Return the cells' centres along each axis."""
