@@ -93,16 +93,18 @@ def run(
     out: str | os.PathLike[str] = "results",
     cores: int | None = None,
     slurm: bool = False,
+    report: bool = True,
 ) -> Results:
     """Solve a study, given as a file or a dict of its keys, and return its results.
 
+    With `report=False` it makes the tables only, and prints only what has gone wrong.
     A case that fails has the status "failed" in `cases`. Raises InputError or RunStopped.
     """
     from .scheduling.driver import Invocation, run_study
     from .study.load import load_study, study_from
 
     folder = Path(out).expanduser()
-    invocation = Invocation(cores, slurm, [])
+    invocation = Invocation(cores, slurm, [], report, stays_warm=not slurm)
     if isinstance(study, Mapping):
         keys = _plain(study)
         if "name" not in map(str.lower, keys):

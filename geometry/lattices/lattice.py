@@ -15,7 +15,7 @@ from ..meshing.settings import MeshSettings, wall_cell_m
 from ..space import Shape, SignedDistance
 from ..structure import MeshInfo
 from .minimal import LEVELS, MinimalCell
-from .regular import UNIT_CELLS, UnitCell
+from .regular import UNIT_CELLS, UnitCell, bisect
 
 if TYPE_CHECKING:
     from ..network import Network
@@ -77,8 +77,7 @@ class Lattice:
                 "Give either cell_mm or Sv_m2_m3. A preset sets Sv_m2_m3; to size it by cell_mm, "
                 "add Sv_m2_m3: null."
             )
-        sheet = self.form == "sheet"
-        low, high = (SHEET_POROSITY_RANGE if sheet else POROSITY_RANGE)[self.cell]
+        sheet, (low, high) = self.form == "sheet", self._porosity_range
         if not low <= self.porosity <= high:
             raise InputError(
                 f"porosity is {self.porosity:g}; with cell: {self.cell}{' as a sheet' * sheet} it "
@@ -124,8 +123,22 @@ class Lattice:
             lattice = lattice._with_less_gas(halfway.Sv_m2_m3 * thickness_m / _COAT_LAYERS)
         return replace(lattice, porosity=round(lattice.porosity, 6))
 
+    def with_wall(self, thickness_m: float) -> "Lattice":
+        """Return the lattice whose struts or sheet are this thick, or raise InputError."""
+
+        def thickness(solid: float) -> float:
+            return replace(self, porosity=1 - solid).nominal_morphology().strut_m or 0
+
+        most, least = (1 - porosity for porosity in self._porosity_range)
+        if not (thinnest := thickness(least)) <= thickness_m <= (thickest := thickness(most)):
+            raise InputError(
+                f"wall_thickness_mm is {1e3 * thickness_m:g}; in this cell it must lie between "
+                f"{1e3 * thinnest:.3g} and {1e3 * thickest:.3g}"
+            )
+        return replace(self, porosity=round(1 - bisect(thickness, thickness_m, least, most, 20), 6))
+
     def _with_less_gas(self, share: float) -> "Lattice":
-        low = (SHEET_POROSITY_RANGE if self.form == "sheet" else POROSITY_RANGE)[self.cell][0]
+        low = self._porosity_range[0]
         if self.porosity - share < low:
             raise InputError(f"the washcoat takes the porosity below {low}, the least of this cell")
         return replace(self, porosity=self.porosity - share)
@@ -278,6 +291,7 @@ class Lattice:
             published_name=self.published_name,
             strut_m=2 * radius * cell_m,
             cell_m=cell_m,
+            periodic=self.meshing.periodic,
         )
 
     def _period_cells(self, level: int) -> int:
@@ -308,6 +322,10 @@ class Lattice:
             quarter=self._quarter,
         )
         return grid if self.cell == "voronoi" else replace(grid, regular=True)
+
+    @property
+    def _porosity_range(self) -> tuple[float, float]:
+        return (SHEET_POROSITY_RANGE if self.form == "sheet" else POROSITY_RANGE)[self.cell]
 
     @property
     def _unit(self) -> UnitCell:

@@ -22,6 +22,7 @@ from . import reactor, scan
 from .choice import ranking_figure, sweep_figure
 from .conductivity import SOURCES, conductivity_figure
 from .curves import overview_figure, structure_figure
+from .optimisation import path_figure
 from .parity import parity_figure
 from .profiles import local_figure, overlaid_figure
 from .reacting import elements_figure, own_reaction_figure, reaction_figure
@@ -106,6 +107,7 @@ def _plots(results: ResultFolder) -> Iterator[_Plot]:
         _conductivity_plots(results, styles),
         _scan_plots(results),
         _reactor_plots(results, styles),
+        _optimisation_plots(results),
     )
 
 
@@ -261,3 +263,12 @@ def _reactor_plots(results: ResultFolder, styles: dict[str, Style]) -> Iterator[
     if not profiles.empty:
         draw = partial(reactor.profile_figure, table, profiles, styles)
         yield _Plot("reactor-profiles", "reactor", draw, f"Along the bed.{at_K}")
+
+
+def _optimisation_plots(results: ResultFolder) -> Iterator[_Plot]:
+    tries = results.table("optimisation")
+    for name, keys in results.table("optimum").groupby("structure", sort=False):
+        own, longest_m = tries[tries["structure"] == name], results.study["reactor"]["max_length_m"]
+        caption = f"{name}: the tries of each round, on mesh level 1."
+        draw = partial(path_figure, own, keys, longest_m)
+        yield _Plot(f"optimisation-{name}", "optimisation", draw, caption)

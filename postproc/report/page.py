@@ -18,6 +18,7 @@ from ..results.tables import TABLES
 from . import tables
 from .answer import findings
 from .images import report_images
+from .optimum import leeway_table, optimum_findings
 from .reactor_answer import reactor_findings
 from .references import references
 from .typeset import typeset
@@ -96,6 +97,8 @@ def _content(results: ResultFolder) -> dict[str, Any]:
         "reactor": tables.reactor_table(results),
         "reactor_findings": reactor_findings(results),
         "reactor_details": tables.reactor_details(results),
+        "optima": optimum_findings(results),
+        "leeway": leeway_table(results),
         "gas_source": next(iter(results.table("reactor_gas")["source"]), ""),
         "warnings": tables.warnings_table(results),
         **{

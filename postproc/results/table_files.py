@@ -9,7 +9,7 @@ from ...physics.errors import InputError
 from ...physics.files import atomic
 from .tables import NUMBER_FORMAT, TABLES, TEXT_COLUMNS
 
-_COUNTS = ("pieces", "points", "cells")
+_COUNTS = ("pieces", "points", "cells", "round")
 
 
 def frame(name: str, rows: list[dict[str, Any]] | pd.DataFrame) -> pd.DataFrame:
@@ -21,7 +21,12 @@ def frame(name: str, rows: list[dict[str, Any]] | pd.DataFrame) -> pd.DataFrame:
 def write_table(folder: Path, name: str, rows: list[dict[str, Any]] | pd.DataFrame) -> None:
     """Write tables/NAME.csv, whole or not at all."""
     with atomic(TABLES[name].path(folder)) as partial:
-        frame(name, rows).to_csv(partial, index=False, float_format=NUMBER_FORMAT, encoding="utf-8")
+        if isinstance(rows, list) and not rows:
+            # Most tables of a small study are empty, and pandas would take longer over them.
+            partial.write_text(",".join(TABLES[name].columns) + "\n", "utf-8")
+        else:
+            table = frame(name, rows)
+            table.to_csv(partial, index=False, float_format=NUMBER_FORMAT, encoding="utf-8")
 
 
 def add_warnings(folder: Path, warnings: list[tuple[str, str]]) -> None:

@@ -152,6 +152,18 @@ _DECLARED = (
         "carrier velocity_m_s ghsv_1_h",
         "T50_K T50_error_K T90_K T90_error_K note outside_model",
     ),
+    Table(
+        "optimisation",
+        "structure round",
+        "length_m dp_Pa feasible best length_error_percent dp_error_percent status outside_model "
+        "note folder",
+    ),
+    Table(
+        "optimum",
+        "structure key",
+        "value least greatest leeway_low stop_low leeway_high stop_high length_limit_m",
+        watched="value",
+    ),
     Table("warnings", "structure message", ""),
 )
 TABLES = {table.name: table for table in _DECLARED}
@@ -159,7 +171,8 @@ TABLES = {table.name: table for table in _DECLARED}
 TEXT_COLUMNS = {
     *("structure", "carrier", "heating", "status", "quantity", "verdict", "reference", "zone"),
     *("note", "message", "log", "folder", "kind", "source", "outside_model", "sweep", "line"),
-    *("clearly_beaten_by", "equation", "coefficient", "form", "piece"),
+    *("clearly_beaten_by", "equation", "coefficient", "form", "piece", "key"),
+    *("stop_low", "stop_high"),
 }
 SERIES_KEYS = ["structure", "velocity_m_s", "heating"]
 CASE_KEYS = [*SERIES_KEYS, "level"]

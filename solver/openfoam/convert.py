@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from PyFoam.RunDictionary.ParsedParameterFile import ParsedBoundaryDict
+from PyFoam.Basics.FoamFileGenerator import FoamFileGenerator
 
 from ...geometry.regions import read_faces
 from ...geometry.structure import MeshInfo
@@ -59,12 +59,13 @@ def convert(mesh_folder: Path, region: str, info: MeshInfo) -> float:
 
 
 def _type_patches(path: Path, region: str) -> None:
-    """gmshToFoam types every patch `patch`."""
-    boundary = ParsedBoundaryDict(str(path), treatBinaryAsASCII=True)
-    for name, patch in boundary.content.items():
-        del patch["physicalType"]
-        patch.update(patch_entries(name, region))
-    boundary.writeFile()
+    """gmshToFoam types every patch `patch`. PyFoam's parser is not safe to use in threads."""
+
+    def typed(entry: re.Match[str]) -> str:
+        return entry[1] + str(FoamFileGenerator(patch_entries(entry[2], region)))
+
+    untyped = r"(\n\s*(\w+)\s*{\s*)type\s+patch;\s*physicalType\s+patch;\n"
+    path.write_text(re.sub(untyped, typed, path.read_text()))
 
 
 def check_mesh(case: Path, region: str, info: MeshInfo) -> float:

@@ -56,6 +56,8 @@ def check(path: Annotated[Path, typer.Argument(metavar="STUDY")]) -> None:
             + f", from {solved} flow fields on each level" * bool(solved)
             + "."
         )
+    for name, space in study.searches.items():
+        print(f"{name} is optimised over {', '.join(space.ranges)}; shown above is its first try.")
 
 
 def _shape(name: str, structure: "Structure") -> list[str]:

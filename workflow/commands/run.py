@@ -29,6 +29,7 @@ def run(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The result folder.")] = Path("results"),
     cores: Annotated[int | None, typer.Option(min=1, help="By default, all of them.")] = None,
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to Slurm.")] = False,
+    report: Annotated[bool, typer.Option(help="Without it: tables only, and silent.")] = True,
     partition: Annotated[str | None, typer.Option(envvar=PARTITION, help="For Slurm.")] = None,
     account: Annotated[str | None, typer.Option(envvar=ACCOUNT, help="For Slurm.")] = None,
     load_openfoam: Annotated[
@@ -50,7 +51,7 @@ def run(
     for number in heeded_signals():
         signal.signal(number, interrupt)
     try:
-        status = _run(path, out, cores, slurm, snakemake_options or [])
+        status = _run(path, out, cores, slurm, report, snakemake_options or [])
     except KeyboardInterrupt:
         print(f"Interrupted. {RESUME}", file=sys.stderr)
         status = 128 + (received[0] if received else signal.SIGINT)
@@ -60,12 +61,14 @@ def run(
     raise typer.Exit(status)
 
 
-def _run(path: Path, out: Path, cores: int | None, slurm: bool, options: list[str]) -> int:
+def _run(
+    path: Path, out: Path, cores: int | None, slurm: bool, report: bool, options: list[str]
+) -> int:
     from ..scheduling.driver import Invocation, look, run_study
     from ..study.load import load_study
     from ..study.preflight import preflight
 
-    invocation = Invocation(cores, slurm, options)
+    invocation = Invocation(cores, slurm, options, report)
     study = load_study(path, rerun_of=out)
     if any(map(_ONLY_LOOKS.match, options)):
         warn(preflight(study, solving=False))

@@ -31,7 +31,7 @@ Row = dict[str, Any]
 Rows = Iterator[tuple[str, Row]]
 R = TypeVar("R", bound=Record, covariant=True)
 # How a field of a job is written in a path, where that is more than its value.
-_FOLDER_NAMES = {"level": "level{}", "speed": "{}m_s"}
+_FOLDER_NAMES = {"level": "level{}", "round": "round{}", "speed": "{}m_s"}
 
 
 def speed_label(velocity_m_s: float) -> str:
@@ -67,8 +67,10 @@ class Job(Generic[R]):
     phase: ClassVar[str] = "solving"
     # It can be solved on several ranks.
     parallel: ClassVar[bool] = False
-    # Its needs depend on the levels that a tolerance adds.
-    follows_refinement: ClassVar[bool] = False
+    # Its record decides which further jobs there are.
+    is_checkpoint: ClassVar[bool] = False
+    # Its needs depend on the winners of an optimisation, and on the levels that a tolerance adds.
+    follows_checkpoints: ClassVar[bool] = False
     # It runs even if a job that it needs has failed.
     tolerates_failure: ClassVar[bool] = False
     # `carriercfd prune` drops its files and its records.
@@ -174,6 +176,8 @@ class Job(Generic[R]):
 
     @cached_property
     def prerequisites(self) -> list["Job[Record]"]:
+        if self.follows_checkpoints and self.plan.round and self.plan.is_searching:
+            return [self.plan.round]
         return [*self.needs(), *self.starts()]
 
     @cached_property

@@ -1,18 +1,6 @@
 # One rule for each stage in workflow/stages, which say what their jobs need and do.
 
 
-checkpoint refine:
-    input:
-        LAUNCH.inputs("refine"),
-    output:
-        LAUNCH.path("refine"),
-    log:
-        LAUNCH.path("refine", "logs", "log"),
-    localrule: True
-    run:
-        LAUNCH.run(rule, wildcards)
-
-
 for name, stage in STAGES.items():
     if stage.cost:
 
@@ -34,7 +22,22 @@ for name, stage in STAGES.items():
             run:
                 LAUNCH.run(rule, wildcards, threads, resources)
 
-    elif name != "refine":
+    elif stage.is_checkpoint:
+
+        checkpoint:
+            name:
+                name
+            input:
+                LAUNCH.inputs(name),
+            output:
+                LAUNCH.path(name),
+            log:
+                LAUNCH.path(name, "logs", "log"),
+            localrule: True
+            run:
+                LAUNCH.run(rule, wildcards)
+
+    else:
 
         rule:
             name:

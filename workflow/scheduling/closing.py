@@ -55,16 +55,10 @@ def print_outcome(plan: Plan, out: Path, warned: list[str]) -> int:
     """
     if not plan.last_job.is_finished:
         return 0  # Snakemake was asked for a part of the study.
-    mesh_study = _read(plan, "mesh_study")
     solves = {name: _read(plan, name) for name, table in TABLES.items() if table.lists_solves}
-    _print_cases(solves["cases"], mesh_study, {"dp_Pa": "dp Pa", "Nu": "Nu"})
-    _print_cases(solves["mass_transfer"], mesh_study, {"conversion": "conversion", "Sh": "Sh"})
-    if solves["cases"] and not mesh_study:
-        print("The mesh error is unknown; `mesh: {levels: [1, 2, 3]}` estimates it.")
-    _print_reactor(_read(plan, "reactor"))
-    messages = [": ".join(filter(None, row.values())) for row in _read(plan, "warnings")]
-    warn(_shortened([message for message in messages if message not in warned], "warnings"))
-    print(f"Report: {out / 'report.html'}", flush=True)
+    if plan.has_report:
+        _print_results(plan, solves, warned)
+        print(f"Report: {out / 'report.html'}", flush=True)
     if mistakes := plan.job(Tables).read().mistakes:
         raise InputError("\n".join(mistakes))
     for name, rows in solves.items():
@@ -76,6 +70,20 @@ def print_outcome(plan: Plan, out: Path, warned: list[str]) -> int:
         for line in _shortened(troubles, name):
             print(line, file=sys.stderr)
     return int(any(row["status"] == "failed" for rows in solves.values() for row in rows))
+
+
+def _print_results(plan: Plan, solves: dict[str, list[Row]], warned: list[str]) -> None:
+    mesh_study = _read(plan, "mesh_study")
+    _print_cases(solves["cases"], mesh_study, {"dp_Pa": "dp Pa", "Nu": "Nu"})
+    _print_cases(solves["mass_transfer"], mesh_study, {"conversion": "conversion", "Sh": "Sh"})
+    if solves["cases"] and not mesh_study:
+        print("The mesh error is unknown; `mesh: {levels: [1, 2, 3]}` estimates it.")
+    optimum = [[r["structure"], r["key"], _number(r["value"])] for r in _read(plan, "optimum")]
+    if optimum:
+        print_table(("optimised", "key", "best value"), optimum)
+    _print_reactor(_read(plan, "reactor"))
+    messages = [": ".join(filter(None, row.values())) for row in _read(plan, "warnings")]
+    warn(_shortened([message for message in messages if message not in warned], "warnings"))
 
 
 def _wall(row: Row) -> str:

@@ -20,16 +20,18 @@ from ...physics.errors import InputError, RunStopped
 from ..jobs.job import STATE
 from ..jobs.plan import Plan
 from ..stages import plan_study
-from ..store.result_folder import STUDY_COPY, is_finished
+from ..store.result_folder import STUDY_COPY
 from ..study.load import Study
 from .closing import SNAKEMAKE_LOG, print_outcome, stop_message
 from .progress import show_progress
 from .slurm import PROFILE
 from .start import take_folder
 from .stopping import PREPARED, kill_all
+from .warm import Process, WarmProcess
 
 SNAKEFILE = Path(__file__).parents[1] / "Snakefile"
 DEFAULT_PROFILE = PROFILE.with_name("default")
+_SNAKEMAKE = (sys.executable, "-P", "-m", "snakemake")
 # Each job gets one core; libraries that start a thread for every core only waste time.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
 # Compiled code can keep Python from seeing a signal. Cancelling Slurm jobs takes longer.
@@ -43,6 +45,10 @@ class Invocation:
     slurm: bool
     # The user's own options for Snakemake; with any, its output is shown.
     options: list[str]
+    # Without a report, a run makes the tables only, and prints only what has gone wrong.
+    report: bool = True
+    # Further runs may follow in this process, so Snakemake's libraries stay loaded.
+    stays_warm: bool = False
 
     def __post_init__(self) -> None:
         if self.cores is not None and not (str(self.cores).isdigit() and int(self.cores)):
@@ -54,10 +60,10 @@ class Invocation:
     def may_submit(self) -> bool:
         return self.slurm or any(re.match("--(executor|profile)|-e$", o) for o in self.options)
 
-    def command(self, study_file: Path, root: Path) -> list[str]:
+    def arguments(self, study_file: Path, root: Path, *targets: str) -> list[str]:
         cores = self.cores or len(os.sched_getaffinity(0))
         return [
-            *(sys.executable, "-P", "-m", "snakemake", "--snakefile", str(SNAKEFILE)),
+            *(*targets, "--snakefile", str(SNAKEFILE)),
             *("--configfile", str(study_file), "--directory", str(root)),
             *(("--profile", str(PROFILE)) if self.slurm else ("--cores", str(cores))),
             *("--workflow-profile", str(DEFAULT_PROFILE)),
@@ -68,16 +74,16 @@ class Invocation:
 def look(invocation: Invocation, study_file: Path, root: Path) -> int:
     """Have Snakemake show a dry run, a graph or the like. This makes no result folder."""
     with tempfile.TemporaryDirectory() as empty, _environment() as environment:
-        command = invocation.command(study_file, root if (root / STATE).is_dir() else Path(empty))
-        return subprocess.run(command, env=environment, check=False).returncode
+        given = invocation.arguments(study_file, root if (root / STATE).is_dir() else Path(empty))
+        return subprocess.run([*_SNAKEMAKE, *given], env=environment, check=False).returncode
 
 
 def run_study(invocation: Invocation, study: Study, out: Path) -> int:
     """Run a study to its end, and return the exit status. Raises InputError or RunStopped."""
-    plan = plan_study(study, out.resolve())
+    plan = plan_study(study, out.resolve(), invocation.report)
     lock, warned = take_folder(plan, invocation.may_submit)
     with lock:
-        idle = is_finished(plan.root) and not invocation.options
+        idle = plan.last_job.is_finished and not invocation.options
         status, causes = (0, []) if idle else _drive(invocation, plan, lock)
         if status:
             message = stop_message(out, status, causes, logged=not invocation.options)
@@ -94,18 +100,23 @@ def _drive(invocation: Invocation, plan: Plan, lock: IO[str]) -> tuple[int, list
         output = None if invocation.options else log
         # Snakemake inherits the block on Ctrl-C, and lifts it once it can stop cleanly.
         blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        snakemake = None
+        snakemake: Process | None = None
+        targets = [] if plan.has_report else [plan.last_job.record]
+        arguments = invocation.arguments(plan.root / STUDY_COPY, plan.root, *targets)
         try:
-            snakemake = subprocess.Popen(
-                invocation.command(plan.root / STUDY_COPY, plan.root),
-                env=environment | {PREPARED: str(theirs.fileno())},
-                stdout=output,
-                stderr=output,
-                # The folder stays locked for as long as either process lives.
-                pass_fds=[lock.fileno(), theirs.fileno()],
-            )
+            # The folder stays locked for as long as either process lives.
+            if invocation.stays_warm:
+                snakemake = WarmProcess(arguments, environment, log, lock, theirs)
+            else:
+                snakemake = subprocess.Popen(
+                    [*_SNAKEMAKE, *arguments],
+                    env=environment | {PREPARED: str(theirs.fileno())},
+                    stdout=output,
+                    stderr=output,
+                    pass_fds=[lock.fileno(), theirs.fileno()],
+                )
             signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
-            if not invocation.options:
+            if plan.has_report and not invocation.options:
                 show_progress(plan, snakemake)
             status, said = snakemake.wait(), b""
         finally:
@@ -117,7 +128,7 @@ def _drive(invocation: Invocation, plan: Plan, lock: IO[str]) -> tuple[int, list
     return status, list(dict.fromkeys(said.decode(errors="replace").splitlines()))
 
 
-def _end(snakemake: subprocess.Popen[bytes], grace_s: float) -> None:
+def _end(snakemake: Process, grace_s: float) -> None:
     snakemake.terminate()
     try:
         snakemake.wait(grace_s)

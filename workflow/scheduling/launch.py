@@ -132,7 +132,8 @@ class Launch:
         def records(wildcards: Any) -> list[str]:
             self._begin()
             # A cluster job knows no rules but its own, and so no checkpoint.
-            if STAGES[stage].follows_refinement and self._snakemake.is_main:
+            if STAGES[stage].follows_checkpoints and self._snakemake.is_main:
+                self.plan.follow_search(self._await_checkpoint)
                 self.plan.levels(int(wildcards.get("level", 1000)), self._await_checkpoint)
             job = self.plan.find(stage, wildcards)
             if self._is_settled(job):
@@ -228,7 +229,8 @@ class Launch:
             raise
 
     def _await_checkpoint(self, job: AnyJob) -> None:
-        self._checkpoints.refine.get(level=job.mesh_level, key=job.key)
+        place = {name: getattr(job, name) for name in job.wildcards()}
+        getattr(self._checkpoints, job.stage).get(**place, key=job.key)
 
 
 @contextmanager

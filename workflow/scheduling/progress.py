@@ -8,11 +8,12 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from ..jobs.plan import Plan
 from ..store.staleness import needed_jobs
 from ..terminal import console
+from .warm import Process
 
 _SECONDS_BETWEEN_LINES = 10
 
 
-def show_progress(plan: Plan, snakemake: subprocess.Popen[bytes]) -> None:
+def show_progress(plan: Plan, snakemake: Process) -> None:
     """Show bars on a terminal, or a line now and then in a log file, until Snakemake ends."""
     screen = console(stderr=True)
     columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn())
@@ -35,6 +36,8 @@ def show_progress(plan: Plan, snakemake: subprocess.Popen[bytes]) -> None:
                 bars.update(tasks[step], completed=done, total=total, visible=True)
             bars.refresh()
             line = ", ".join(f"{step} {done}/{total}" for step, (done, total) in counts.items())
+            if plan.round and plan.is_searching:
+                line = f"optimising, {plan.round.place[0]}: {line}"
             if line != last_line and not screen.is_terminal:
                 screen.print(last_line := line)
             try:
@@ -45,6 +48,7 @@ def show_progress(plan: Plan, snakemake: subprocess.Popen[bytes]) -> None:
 
 
 def _counts(plan: Plan) -> dict[str, tuple[int, int]]:
+    plan.follow_search()
     jobs, counts = needed_jobs(plan), {}
     for step in _steps(plan):
         if done := [not unfinished for job, unfinished in jobs if job.progress_bar == step]:

@@ -16,17 +16,22 @@ from . import slurm
 
 
 def take_folder(plan: Plan, on_cluster: bool) -> tuple[IO[str], list[str]]:
-    """Check the study and make its folder ready. Returns the lock, and the printed warnings."""
+    """Check the study and make its folder ready. Returns the lock, and the warnings.
+
+    A run without a report is silent.
+    """
     warnings = preflight(plan.study, solving=not on_cluster)
     if on_cluster:
         _try_solver_of_cluster(plan.study)
     elif plan.study.solved:
         can_start_ranks()  # Refuses a launcher that does not exist.
-    warn(warnings)
+    if plan.has_report:
+        warn(warnings)
     lock = lock_folder(plan.root)
     try:
         outdated = result_folder.outdated_records(plan)
-        announce(plan, outdated)
+        if plan.has_report:
+            announce(plan, outdated)
         result_folder.prepare(plan, outdated)
     except BaseException:
         lock.close()

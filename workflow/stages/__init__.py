@@ -13,7 +13,7 @@ from ..study.load import Study
 # Forcing a stage redoes all that stand after it here.
 _ORDER = (
     *("geometry", "mesh", "convert", "flow", "heat", "extract", "conductivity", "pictures"),
-    *("refine", "tables", "mesh_study", "comparison", "reactor", "figures", "report"),
+    *("optimise", "refine", "tables", "mesh_study", "comparison", "reactor", "figures", "report"),
 )
 STAGES: dict[str, type[AnyJob]] = {
     name: getattr(import_module(f".{name}", __name__), name.title().replace("_", ""))
@@ -21,6 +21,6 @@ STAGES: dict[str, type[AnyJob]] = {
 }
 
 
-def plan_study(study: Study, root: Path) -> Plan:
+def plan_study(study: Study, root: Path, has_report: bool = True) -> Plan:
     """Return the plan of a study whose results go to `root`."""
-    return Plan(study, root, STAGES)
+    return Plan(study, root, STAGES, has_report)

@@ -27,7 +27,7 @@ class Pictures(Job[PicturesRecord]):
     stage, revision, record_type = "pictures", 3, PicturesRecord
     cost = Cost(0.8, 10, fixed_s=30)
     top_folder, phase = "figures", "pictures"
-    follows_refinement = tolerates_failure = True
+    follows_checkpoints = tolerates_failure = True
 
     @classmethod
     def wanted(cls, plan: Plan, levels: Levels) -> list["Pictures"]:

@@ -3,6 +3,8 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,9 +17,15 @@ from ..jobs.job import AnyJob, Job, Row, Rows, RunOptions, warning
 from ..jobs.plan import Plan
 from ..jobs.record import Record
 from ..study.beds import Piece, coat_depth_m
+from ..study.load import Study
 from ..study.reactor import ReactorSection
 from .comparison import Comparison
 from .extract import Case, level_rows, read_cases
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from ...postproc.reactor.carriers import ReactorRows
 
 # The part of a sample's length that is clear of its ends.
 _INTERIOR = 0.2, 0.8
@@ -70,21 +78,10 @@ class Reactor(Job[Record]):
         study, root = self.plan.study, self.plan.root
         if (reactor := study.keys.reactor) is None:
             return Record()
-        from ...postproc.reactor.carriers import ReactorRows
         from ...postproc.reactor.light_off import light_off_table
         from ...postproc.results.table_files import add_warnings, read_table, write_table
 
-        cases, rows = read_table(root, "reactor_cases"), ReactorRows()
-        for name in reactor.carriers or ():
-            structure = study.carriers.get(name)
-            depth_m = coat_depth_m(structure, reactor.coat_m) if structure else 0
-            for temperature in reactor.temperatures_K:
-                conditions = reactor.conditions(temperature, depth_m)
-                if structure:
-                    rows.add_solved(name, conditions, cases[cases["carrier"] == name])
-                else:
-                    rows.add_correlated(name, conditions, CARRIERS[name])
-        found = rows.comparison()
+        found = sized_rows(study, reactor, read_table(root, "reactor_cases")).comparison()
         if reactor.ghsv_1_h:
             found.table["ghsv_1_h"] = np.resize(reactor.ghsv_1_h, len(found.table))
         write_table(root, "reactor", found.table)
@@ -94,6 +91,26 @@ class Reactor(Job[Record]):
             write_table(root, "light_off", light_off_table(read_table(root, "reactor")))
         add_warnings(root, [("", message) for message in found.warnings])
         return Record()
+
+    def files(self) -> list[Path]:
+        return [table.path(self.plan.root) for table in TABLES.values()]
+
+
+def sized_rows(study: Study, duty: ReactorSection, cases: "DataFrame") -> "ReactorRows":
+    """Size each carrier at each temperature, from the rows of reactor_cases.csv."""
+    from ...postproc.reactor.carriers import ReactorRows
+
+    rows = ReactorRows()
+    for name in duty.carriers or ():
+        structure = study.carriers.get(name)
+        depth_m = coat_depth_m(structure, duty.coat_m) if structure else 0
+        for temperature in duty.temperatures_K:
+            conditions = duty.conditions(temperature, depth_m)
+            if structure:
+                rows.add_solved(name, conditions, cases[cases["carrier"] == name])
+            else:
+                rows.add_correlated(name, conditions, CARRIERS[name])
+    return rows
 
 
 def _piece_rows(case: Case, piece: Piece, shape: Morphology | None, bars: Row) -> list[Row]:

@@ -17,7 +17,7 @@ class Refine(Job[Refinement]):
     level: int
 
     stage, record_type = "refine", Refinement
-    follows_refinement = tolerates_failure = True
+    is_checkpoint = follows_checkpoints = tolerates_failure = True
 
     def needs(self) -> list[AnyJob]:
         return [*Extract.wanted(self.plan, self.plan.levels(below=self.level))]

@@ -20,7 +20,7 @@ class ReportRecord(Record):
 @dataclass(eq=False)
 class Report(Job[ReportRecord]):
     stage, record_type, outputs = "report", ReportRecord, ("report.html",)
-    follows_refinement = tolerates_failure = True
+    follows_checkpoints = tolerates_failure = True
 
     def needs(self) -> list[AnyJob]:
         return [self.plan.job(Figures), *Pictures.wanted(self.plan, {})]

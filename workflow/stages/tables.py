@@ -18,7 +18,7 @@ class TablesRecord(Record):
 @dataclass(eq=False)
 class Tables(Job[TablesRecord]):
     stage, record_type, outputs = "tables", TablesRecord, ("tables/cases.csv",)
-    follows_refinement = tolerates_failure = True
+    follows_checkpoints = tolerates_failure = True
 
     def needs(self) -> list[AnyJob]:
         return self.plan.wanted(self.plan.levels())

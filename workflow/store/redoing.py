@@ -55,7 +55,7 @@ def _change(name: str, before: dict[str, Any], now: dict[str, Any], of_reactor: 
     changed = sorted(
         key for key in keys - {"velocities_m_s", "path"} if old.get(key) != new.get(key)
     )
-    if before.get("sources", now["sources"]).get(name) != now["sources"][name]:
+    if before.get("sources", now["sources"]).get(name) != now["sources"].get(name):
         changed.append("the content of its file")
     reasons = [f"{', '.join(changed)} changed"] if changed else []
     if not same_method:

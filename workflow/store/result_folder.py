@@ -81,8 +81,9 @@ def _refuse_foreign(root: Path) -> None:
 
 
 def is_finished(root: Path) -> bool:
-    """Tell whether the last run in a folder reached its end."""
-    return (root / STATE / "report" / f"{read_manifest(root).get('key')}.json").exists()
+    """Tell whether the last run in a folder reached its end, with a report or without."""
+    record = f"{read_manifest(root).get('key')}.json"
+    return any((root / STATE / stage / record).exists() for stage in ("report", "reactor"))
 
 
 def summary_files(root: Path) -> list[str]:
@@ -110,18 +111,17 @@ def outdated_records(plan: Plan) -> set[str]:
 
 
 def _summaries_hold(plan: Plan) -> bool:
-    if read_manifest(plan.root).get("key") != plan.key or not is_finished(plan.root):
-        return False
-    return plan.last_job.holds()
+    last = plan.last_job
+    return read_manifest(plan.root).get("key") == plan.key and last.is_finished and last.holds()
 
 
 def prepare(plan: Plan, outdated: set[str]) -> None:
     """Before any job: give failed jobs another try, and remove summaries that no longer hold."""
     root = plan.root
     _require_links(root)
-    report = plan.last_job.record
-    if report in outdated or not (root / report).exists():
-        for path in (root / report, root / "report.html", *_tables(root)):
+    last = plan.last_job.record
+    if last in outdated or not (root / last).exists():
+        for path in (root / last, root / "report.html", *_tables(root)):
             path.unlink(missing_ok=True)
         write_manifest(plan)
     for record in outdated:

@@ -27,7 +27,9 @@ class LatticeKeys(FoamKeys):
     type: Literal["lattice"]
     cell: Annotated[LatticeKind, AnyCase] = "kelvin"
     form: Annotated[Form, AnyCase] = "network"
-    porosity: Annotated[Number, Field(gt=0, lt=1)]
+    porosity: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    # The diameter of a strut or sphere, or the thickness of a sheet.
+    wall_thickness_mm: Length | None = None
     cell_mm: Length | None = None
     Sv_m2_m3: Annotated[Positive, Field(ge=1e-3, le=1e10)] | None = None
     cells_along: Count | None = None
@@ -38,6 +40,10 @@ class LatticeKeys(FoamKeys):
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
+        if bool(self.porosity) == bool(self.wall_thickness_mm):
+            raise ValueError("give either porosity or wall_thickness_mm")
+        if self.wall_thickness_mm and (self.cell == "voronoi" or not self.cell_mm):
+            raise ValueError("wall_thickness_mm needs cell_mm and a regular cell; give porosity")
         if self.voxel_level:
             raise ValueError("voxel_level is for scans; a lattice takes cells_per_strut")
         if self.cells_per_strut and self.mesh_cell_um:
@@ -55,9 +61,9 @@ class LatticeKeys(FoamKeys):
     def build(self) -> Lattice:
         along, across = (3, 2) if self.cell == "voronoi" else (4, 1)
         along = across if self.periodic else along
-        return Lattice(
+        lattice = Lattice(
             cell=self.cell,
-            porosity=self.porosity,
+            porosity=self.porosity or 0,
             cell_m=metres(self.cell_mm, 1e-3),
             Sv_m2_m3=self.Sv_m2_m3,
             cells_along=self.cells_along or along,
@@ -69,6 +75,8 @@ class LatticeKeys(FoamKeys):
             meshing=self.meshing(),
             form=self.form,
         )
+        thickness_m = metres(self.wall_thickness_mm, 1e-3)
+        return lattice.with_wall(thickness_m) if thickness_m else lattice
 
     def _published_name(self) -> str | None:
         """A preset models its foam for as long as it keeps its Sv and a published porosity."""

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
 
@@ -24,7 +24,7 @@ class Sweep(Section):
 
 def combinations(family: str, sweep: Any) -> dict[str, Values]:
     """Return the values of each member by its name. A nested key is written outer.inner."""
-    if not isinstance(sweep, dict) or not (lists := dict(_lists(sweep))):
+    if not isinstance(sweep, dict) or not (lists := dict(numeric_lists(sweep))):
         raise InputError("give keys with their values, such as {length_mm: [3, 6, 12]}")
     if (count := math.prod(map(len, lists.values()))) > MOST_STRUCTURES:
         raise InputError(f"this makes {count:,} structures; a study holds {MOST_STRUCTURES}")
@@ -32,25 +32,30 @@ def combinations(family: str, sweep: Any) -> dict[str, Values]:
     return {_name(family, values): values for values in members}
 
 
-def with_values(entry: dict[str, Any], values: Values) -> dict[str, Any]:
-    """Return a structure's keys with these values put in."""
+def with_values(entry: dict[str, Any], values: Mapping[str, float | None]) -> dict[str, Any]:
+    """Return a structure's keys with these values put in. None takes a key out."""
     for path, value in values.items():
         entry = _with_value(entry, path, value)
     return entry
 
 
-def _with_value(entry: Any, path: str, value: float) -> dict[str, Any]:
+def _with_value(entry: Any, path: str, value: float | None) -> dict[str, Any]:
     key, _, inner = path.partition(".")
     rest = dict(entry) if isinstance(entry, dict) else {}
     earlier = rest.pop(next((k for k in rest if k.lower() == key.lower()), key), None)
+    if value is None and not inner:
+        return rest
     return rest | {key: _with_value(earlier, inner, value) if inner else value}
 
 
-def _lists(sweep: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, list[int | float]]]:
+def numeric_lists(
+    sweep: dict[str, Any], prefix: str = ""
+) -> Iterator[tuple[str, list[int | float]]]:
+    """Yield each key's path with its distinct values, rising. Raises InputError."""
     for key, given in sweep.items():
         path = prefix + re.sub("^sv_", "Sv_", key.lower())
         if isinstance(given, dict):
-            yield from _lists(given, f"{path}.")
+            yield from numeric_lists(given, f"{path}.")
             continue
         values = list(given) if isinstance(given, list | tuple) else [given]
         if not values or not all(map(_is_number, values)):
