@@ -12,7 +12,8 @@ import pandas as pd
 
 import carriercfd
 
-KINDS = ("duct", "stack", "duct", "lattice", "duct", "offset", "duct", "lattice", "duct", "stack")
+# By seed. All others are ducts, whose three levels cost a tenth as much.
+KINDS = {1: "stack", 3: "lattice", 5: "offset", 7: "lattice", 9: "stack", 13: "lattice"}
 HEAT = {"heat_of_reaction_kJ_mol": "combustion"}
 
 
@@ -57,12 +58,12 @@ def duty(random: np.random.Generator) -> dict[str, Any]:
 def main(folder: str, first: str = "0", last: str = "19") -> None:
     rows = []
     for seed in range(int(first), int(last) + 1):
-        random, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+        random, kind = np.random.default_rng(seed), KINDS.get(seed, "duct")
         study = {"structures": {kind: carrier(kind, random)}, "reactor": duty(random)}
         study["pictures"] = "none"
         coarse, fine = (
             carriercfd.run(
-                study | {"mesh": {"levels": levels}}, Path(folder, str(seed)), 1
+                study | {"mesh": {"levels": levels}}, Path(folder, str(seed)), 1, report=False
             ).reactor.iloc[0]
             for levels in ([1], [1, 2, 3])
         )

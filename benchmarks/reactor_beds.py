@@ -42,11 +42,11 @@ def main(folder: str, *names: str) -> None:
             "kinetics": {"k0_m_s": RATE, "activation_kJ_mol": 0},
         }
         study = {"structures": {"bed": carrier}, "reactor": duty, "pictures": "none"}
-        sized = carriercfd.run(study, Path(folder, name, "reactor"), cores=1)
+        sized = carriercfd.run(study, Path(folder, name, "reactor"), cores=1, report=False)
         study = {"structures": {"bed": carrier | whole}, "velocities_m_s": [speed], "heating": []}
         study |= {"fluid": sized.study["fluid"], "pictures": "none"}
         study |= {"reaction": {"diffusivity_m2_s": DIFFUSIVITY, "rate_m_s": [RATE]}}
-        solved = carriercfd.run(study, Path(folder, name, "whole"), cores=1)
+        solved = carriercfd.run(study, Path(folder, name, "whole"), cores=1, report=False)
         row, case = sized.reactor.iloc[0], solved.mass_transfer.iloc[0]
         units, dp = case["transfer_units"], solved.cases["dp_Pa"][0]
         lines.append(

@@ -1,6 +1,7 @@
 """Judging from their histories whether the reported quantities have settled."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,6 +9,8 @@ import numpy as np
 TOLERANCE = 4e-4
 # The fewest iterations for which a drift is assumed to go on.
 _HORIZON = 200
+# A drift that dies away steadily adds up to one decay time of it. More allow for a slower one.
+_DECAY_TIMES = 2
 
 
 def horizon(iterations: int) -> int:
@@ -15,22 +18,31 @@ def horizon(iterations: int) -> int:
     return max(_HORIZON, iterations)
 
 
-def remaining_error(series: np.ndarray, window: int, step: int) -> float:
+def measured_horizon(changes: list[float], step: int, iterations: int) -> float:
+    """Shorten the horizon if the last `changes` of the fields, `step` iterations apart, shrink."""
+    slowest = max(later / earlier if earlier else np.inf for earlier, later in pairwise(changes))
+    decay_time = step / (1 - slowest) if slowest < 1 else np.inf
+    return min(horizon(iterations), _DECAY_TIMES * decay_time)
+
+
+def remaining_error(series: np.ndarray, window: int, step: int, ahead: float = 0) -> float:
     """Estimate, cautiously, how far the last value is from the limit, as a fraction of it.
 
     The values are `step` iterations apart. A slow drift looks flat over any short window, so its
-    present rate is carried on, undamped, for as many iterations again as have been run.
+    present rate is carried on, undamped: for `ahead` iterations, or as many again as have been run.
     """
     tail = series[-window:]
     half = len(tail) // 2
     rate = abs(tail[-half:].mean() - tail[-2 * half : -half].mean()) / (half * step)
-    change = max(float(np.ptp(tail)), rate * horizon(len(series) * step))
+    change = max(float(np.ptp(tail)), rate * (ahead or horizon(len(series) * step)))
     return change / abs(tail[-1]) if tail[-1] else np.inf
 
 
-def worst_error(quantities: Mapping[str, np.ndarray], window: int, step: int) -> float:
+def worst_error(
+    quantities: Mapping[str, np.ndarray], window: int, step: int, ahead: float = 0
+) -> float:
     """Return the largest `remaining_error` of several quantities."""
-    return max(remaining_error(series, window, step) for series in quantities.values())
+    return max(remaining_error(series, window, step, ahead) for series in quantities.values())
 
 
 def oscillates(series: np.ndarray, per_run: int) -> bool:

@@ -7,6 +7,7 @@ written fields, because function objects abort the OpenFOAM of Debian 13.
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -73,6 +74,8 @@ class Problem:
     first_runs: int = 1
     # Whether the first run is too early to be believed.
     needs_extrapolation: bool = False
+    # Whether the pace at which its fields settle may be trusted to go on. A wake's may not.
+    settles_evenly: bool = False
     tolerance: float = convergence.TOLERANCE
     iteration_limit: int = 1500
     # When the first settings give way to the second, whether or not anything oscillates.
@@ -282,8 +285,12 @@ def _judge(problem: Problem, progress: _Progress, times: list[Path]) -> SolveRep
         error = _coupled_error(problem, progress)
         settled = error <= problem.tolerance
     else:
-        error = max(convergence.worst_error(quantities, window, step), imbalance)
-        drift = _field_change(times, problem.main) / step * convergence.horizon(iteration)
+        changes = _field_changes(times[-window if problem.settles_evenly else -2 :], problem.main)
+        ahead: float = convergence.horizon(iteration)
+        if problem.settles_evenly:
+            ahead = convergence.measured_horizon(changes, step, iteration)
+        error = max(convergence.worst_error(quantities, window, step, ahead), imbalance)
+        drift = changes[-1] / step * ahead
         settled = error <= problem.tolerance and drift <= _FIELD_DRIFT * problem.tolerance
         settled &= imbalance <= convergence.TOLERANCE
     outcome = SolveReport(
@@ -347,11 +354,12 @@ def _wants_calmer_settings(
     return swings or rings or progress.iteration >= (problem.first_attempt_limit or np.inf)
 
 
-def _field_change(times: list[Path], names: tuple[str, ...]) -> float:
-    """The last step's root mean square, over the spread of the values in the fields."""
-    before, after = (
-        np.concatenate([read_cells(time / name).ravel() for name in names]) for time in times[-2:]
-    )
-    if before.shape != after.shape or not after.std():
-        return 0.0
-    return float(np.sqrt(np.mean((after - before) ** 2)) / after.std())
+def _field_changes(times: list[Path], names: tuple[str, ...]) -> list[float]:
+    """Each step's root mean square, over the spread of the values in the fields."""
+    fields = (np.concatenate([read_cells(time / name).ravel() for name in names]) for time in times)
+    return [
+        float(np.sqrt(np.mean((after - before) ** 2)) / after.std())
+        if before.shape == after.shape and after.std()
+        else 0.0
+        for before, after in pairwise(fields)
+    ]

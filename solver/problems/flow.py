@@ -8,6 +8,7 @@ import numpy as np
 
 from ...geometry.structure import MeshInfo
 from ...physics.materials import Fluid
+from ..iteration.convergence import TOLERANCE
 from ..iteration.mapping import Start
 from ..iteration.steady import Monitors, Problem, Series
 from ..openfoam.case import Parameters, link_mesh
@@ -18,6 +19,8 @@ from ..openfoam.finite_volumes import FiniteVolumes, read_finite_volumes
 # On fewer cells than this, a later first jump spares a start of the solver. On more it would come
 # too late to calm a wake that is all but unsteady.
 _FEW_CELLS = 8000
+# A foam's mesh levels differ by several times as much as a channel's.
+_FOAM_TOLERANCE = 1.5e-3
 _ACCURATE: Parameters = {"normalGradient": "corrected", "upwindGradient": "grad(U)"}
 _SETTINGS: tuple[Parameters, ...] = (
     {**_ACCURATE, "velocityRelaxation": 0.93, "pressureRelaxation": 0.95, "correctors": 0},
@@ -67,6 +70,8 @@ def flow_problem(
         # The wake along a channel's mirror planes settles slowly. Until a jump has taken most of
         # that away, its drift can cancel another, and Δp stands still 0.1 % from its limit.
         needs_extrapolation=not is_foam,
+        settles_evenly=is_foam,
+        tolerance=_FOAM_TOLERANCE if is_foam else TOLERANCE,
     )
 
 

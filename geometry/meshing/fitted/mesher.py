@@ -11,7 +11,7 @@ from ...space import SignedDistance
 from ..grid import MeshTotals
 from .layers import add_layers
 from .polyhedra import Polyhedra, Spreader, box_patch
-from .quality import measure
+from .quality import cell_geometry
 from .regions import write_regions
 from .snapping import snap, tangent_planes
 from .staircase import Box, cell_distances, open_pores, solid_cells, staircase
@@ -69,11 +69,11 @@ def fit(
     filling = np.pad(wall.filling, (0, len(mesh.solid) - len(wall.filling)))
     if tube:
         mesh = stretched(mesh, box.edges[2], graded_z)
-    measures, astray, solid = measure(mesh), wall.astray, mesh.solid & ~filling
+    (centres, volumes), astray, solid = cell_geometry(mesh), wall.astray, mesh.solid & ~filling
     if tube:
         mesh, left = detach(mesh, filling)
         bare, astray = bare[left], astray[left]
-    write_regions(mesh, solid, measures.centres, box.repeats, cell_m, folder)
+    write_regions(mesh, solid, centres, box.repeats, cell_m, folder)
 
     inlet = mesh.points[
         mesh.faces[(mesh.neighbour == box_patch(2, False)) & ~mesh.solid[mesh.owner]]
@@ -92,12 +92,12 @@ def fit(
     ]
     return MeshTotals(
         cells=int(np.count_nonzero(~mesh.solid)),
-        solid_volume_m3=float(measures.volumes[solid].sum()) * cell_m**3,
+        solid_volume_m3=float(volumes[solid].sum()) * cell_m**3,
         sealed_m3=wall.sealed_volume * cell_m**3,
         wall_area_m2=float(areas.sum()) * cell_m**2,
         wall_z_m=centres_m[:, 2],
         warnings=warnings,
-        fluid_volume_m3=float(measures.volumes[~mesh.solid].sum()) * cell_m**3,
+        fluid_volume_m3=float(volumes[~mesh.solid].sum()) * cell_m**3,
         inlet_area_m2=float(inlet_area) * cell_m**2,
     )
 
@@ -121,12 +121,12 @@ def _wall(
     spreader = Spreader(mesh)
     counted, filling = mesh.solid, np.zeros_like(mesh.solid)
     if tube:
-        centres = measure(mesh).centres
+        centres = cell_geometry(mesh)[0]
         counted, filling = counted & tube.beside_sample(centres), tube.filling(mesh, centres)
     mesh = snap(mesh, spreader, distance, volume + sealed, counted)
 
     astray = np.abs(tangent_planes(distance, mesh.points[mesh.wall].mean(axis=1))[1]) > ASTRAY
-    missed = measure(mesh).volumes[counted].sum() / (volume + sealed) - 1
+    missed = cell_geometry(mesh, counted)[1][counted].sum() / (volume + sealed) - 1
     if astray.mean() > MOST_ASTRAY or abs(missed) > MOST_MISSED_VOLUME:
         raise InputError(
             f"the mesh cannot follow the surface: {astray.mean():.0%} of its wall lies off it, and "

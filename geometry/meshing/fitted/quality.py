@@ -1,7 +1,6 @@
 """Centres, volumes and faults of a mesh, by OpenFOAM's definitions."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,28 +17,56 @@ LEAST_FLATNESS = 0.75
 LEAST_HEIGHT = 0.005
 
 
-@dataclass(frozen=True)
-class Measures:
-    centres: np.ndarray
-    volumes: np.ndarray
-    # Marks the points of every cell that has a faulty face.
-    faulty: np.ndarray
+def cell_geometry(
+    mesh: Polyhedra, cells: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Compute the cells' centres and volumes. If `cells` marks some, only theirs are right."""
+    faces = slice(None) if cells is None else _faces_of(mesh, cells)
+    middles, areas, _ = _faces(mesh.points, mesh.faces[faces])
+    return _cells(middles, areas, mesh.owner[faces], mesh.neighbour[faces], len(mesh.solid))
 
 
-def measure(mesh: Polyhedra) -> Measures:
-    """Compute the cells' centres and volumes, and find the faulty cells."""
-    middles, areas, flatness = _faces(mesh.points, mesh.faces)
-    centres, volumes = _cells(middles, areas, mesh.owner, mesh.neighbour, len(mesh.solid))
-    bad = (flatness < LEAST_FLATNESS) | _faults(
-        mesh.points, mesh.faces, mesh.owner, mesh.neighbour, middles, areas, centres
-    )
-    # The extra last entry stands for every patch.
-    bad_cells, beyond = np.zeros(len(centres) + 1, bool), mesh.neighbour.clip(-1)
-    bad_cells[mesh.owner[bad]] = bad_cells[beyond[bad]] = True
-    bad_cells[-1] = False
+def faulty_points(mesh: Polyhedra, moved: np.ndarray) -> np.ndarray:
+    """Mark the points of every cell that has a faulty face, as far as the `moved` points reach."""
+    judged = _faces_of(mesh, _cells_at(mesh, touching(mesh.faces, moved)))
+    # A face is judged by the centres on both its sides, and those need all their cells' faces.
+    near = _faces_of(mesh, _cells_at(mesh, judged))
+    faces, owner, neighbour = mesh.faces[near], mesh.owner[near], mesh.neighbour[near]
+    middles, areas, flatness = _faces(mesh.points, faces)
+    centres, _ = _cells(middles, areas, owner, neighbour, len(mesh.solid))
+    bad = _faults(mesh.points, faces, owner, neighbour, middles, areas, centres)
+    judged[near] &= bad | (flatness < LEAST_FLATNESS)
     faulty = np.zeros(len(mesh.points), bool)
-    faulty[mesh.original[mesh.faces[bad_cells[mesh.owner] | bad_cells[beyond]]]] = True
-    return Measures(centres, volumes, faulty[mesh.original])
+    faulty[mesh.original[mesh.faces[_faces_of(mesh, _cells_at(mesh, judged))]]] = True
+    return np.asarray(faulty[mesh.original])
+
+
+def _cells_at(mesh: Polyhedra, faces: np.ndarray) -> np.ndarray:
+    cells, beyond = np.zeros(len(mesh.solid), bool), mesh.neighbour[faces]
+    cells[mesh.owner[faces]] = cells[beyond[beyond >= 0]] = True
+    return cells
+
+
+def _faces_of(mesh: Polyhedra, cells: np.ndarray) -> np.ndarray:
+    return np.asarray(_bounding(mesh.owner, mesh.neighbour, cells))
+
+
+@compiled
+def _bounding(owner: np.ndarray, neighbour: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    marked = np.empty(len(owner), np.bool_)
+    for face in range(len(owner)):
+        marked[face] = cells[owner[face]] or (neighbour[face] >= 0 and cells[neighbour[face]])
+    return marked
+
+
+@compiled
+def touching(faces: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Mark the faces that have one of the marked points."""
+    marked = np.zeros(len(faces), np.bool_)
+    for face in range(len(faces)):
+        for slot in range(SLOTS):
+            marked[face] |= points[faces[face, slot]]
+    return marked
 
 
 Vector = tuple[float, float, float]

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from ...space import SignedDistance
 from .polyhedra import Polyhedra, Spreader, area_vectors, unit
-from .quality import measure
+from .quality import cell_geometry
 from .settling import settle
 
 # How far each step draws a point towards the middle of its neighbours.
@@ -33,7 +33,7 @@ def snap(
     mesh = _advance(mesh, spreader.spread(_wall_movement(mesh, distance), SWEEPS))
     faces = counted[mesh.behind_wall]
     for _ in range(3):
-        excess = measure(mesh).volumes[counted].sum() - solid_volume
+        excess = cell_geometry(mesh, counted)[1][counted].sum() - solid_volume
         if abs(excess) < 1e-4 * solid_volume:
             break
         normals = mesh.wall_normals()
