@@ -53,7 +53,7 @@ def openfoam_cpu_s(out: Path) -> float:
         for stage in ("convert", "flow", "heat")
         for path in out.glob(f".carriercfd/{stage}/**/*.json")
     )
-    return sum(json.loads(path.read_text())["cpu_s"] for path in records)
+    return sum(json.loads(path.read_text())["cpu_s"] or 0 for path in records)
 
 
 def table(out: Path, name: str) -> pd.DataFrame:

@@ -41,6 +41,6 @@ def parity_figure(
             if (error := own["reference_uncertainty"]).notna().any():
                 axes.hlines(y, x - error, x + error, color=style["color"], lw=0.8)
             sheet.key(axes, str(structure), **style)
-        axes.set(xlim=ends, ylim=ends)
+        axes.set(xlim=ends, ylim=ends, box_aspect=1)
         sheet.mark(axes, f"within {100 * _BAND:g} %", color="0.9", lw=7)
     return sheet.finish()

@@ -151,12 +151,9 @@ def iterate_to_convergence(
 
 
 def _finish(case: Path, problem: Problem, progress: _Progress, ranks: int) -> SolveReport:
-    if progress.outcome:
-        _set_run(case, problem, progress.attempt, progress.iteration, problem.iterations_per_run)
-        return SolveReport(**progress.outcome)
-    while True:
+    while not progress.outcome:
         try:
-            outcome = _advance(case, problem, progress, ranks)
+            _advance(case, problem, progress, ranks)
         except Diverged as error:
             cpu_s = progress.cpu_s + error.cpu_s
             if progress.attempt + 1 == len(problem.fallback_settings):
@@ -164,9 +161,10 @@ def _finish(case: Path, problem: Problem, progress: _Progress, ranks: int) -> So
                 raise FoamError(cause, error.log, cpu_s) from error
             progress = _start(case, problem, _Progress(progress.key, progress.attempt + 1))
             progress.cpu_s = cpu_s
-            continue
-        if outcome is not None:
-            return outcome
+    # Leave the case ready to go on by hand. ParaView cannot read the templates in the folder 0.
+    _set_run(case, problem, progress.attempt, progress.iteration, problem.iterations_per_run)
+    remove_written(case / "0")
+    return SolveReport(**progress.outcome)
 
 
 def clear_case(case: Path) -> None:
@@ -226,8 +224,8 @@ def _set_run(case: Path, problem: Problem, attempt: int, first: int, length: int
     write_parameters(case, {**problem.parameters, **problem.fallback_settings[attempt], **span})
 
 
-def _advance(case: Path, problem: Problem, progress: _Progress, ranks: int) -> SolveReport | None:
-    """Run one run; returns the outcome if that ends the case."""
+def _advance(case: Path, problem: Problem, progress: _Progress, ranks: int) -> None:
+    """Make one run, and store the outcome if that ends the case."""
     first, length = progress.iteration, progress.planned - progress.iteration
     times = [case / str(first + n) for n in range(problem.step, length + 1, problem.step)]
     each_run = problem.step if problem.couple else length
@@ -256,13 +254,10 @@ def _advance(case: Path, problem: Problem, progress: _Progress, ranks: int) -> S
         )
     else:
         progress.outcome = asdict(outcome)
-        # Leave the case ready to go on by hand.
-        _set_run(case, problem, progress.attempt, progress.iteration, problem.iterations_per_run)
     write_json(case / "progress.json", asdict(progress))
     for folder in time_folders(case):
         if folder.name.isdigit() and 0 < int(folder.name) < progress.iteration:
             remove_written(folder)
-    return outcome
 
 
 def _read_monitors(time: Path, problem: Problem, progress: _Progress) -> None:

@@ -204,3 +204,14 @@ def test_the_solid_counts_towards_the_limit_on_cells():
     dense = lattice(cell="cubic", porosity=0.1, mesher="voxel", cells_along=40, symmetry=False)
     with pytest.raises(InputError, match="in fluid and solid"):
         dense.estimate_cells(5)
+
+
+@pytest.mark.parametrize("cell", ["kelvin", "cubic", "gyroid"])
+def test_the_wall_thickness_can_set_the_porosity(cell):
+    keys = {"type": "lattice", "cell": cell, "cell_mm": 4}
+    shape = LatticeKeys(**keys, wall_thickness_mm=1).build().nominal_morphology()
+    assert shape.strut_m == pytest.approx(1e-3, rel=1e-4)
+    if cell == "cubic":
+        assert 1 - shape.porosity == pytest.approx(3 * np.pi / 64 - 8 * 2**0.5 / 512, rel=1e-4)
+    with pytest.raises((InputError, ValidationError), match="must lie between"):
+        LatticeKeys(**keys, wall_thickness_mm=0.01)

@@ -202,7 +202,7 @@ def test_reactions_stacks_and_conductivity_have_their_sections_and_marks(tmp_pat
     drawn = {path.stem for path in draw_plots(tmp_path)}
     assert drawn >= {"reaction-SKw3", "elements-SKw3", "conductivity"}
     text = text_of(tmp_path)
-    assert "1 of 3 cases did not converge" in text
+    assert "1 of 5 cases did not converge" in text
     assert "SKw3 1 10 converged low Pe 3.000 0.7080 300.0 0.2500" in text
     assert "reaction, k = 10 m/s 1 converged low Pe 1.000 2 4.000" in text
     assert "1.250 no error bar 2.500 ± 3.0 % 2" in text
@@ -217,7 +217,7 @@ def test_reactor_only_study(tmp_path):
     write_json(tmp_path / "manifest.json", {"format": 1, "study": {}, "versions": {}})
     write_table(tmp_path, "reactor", compared.table.assign(extrapolated=[False, True]))
     write_table(tmp_path, "reactor_profiles", compared.profiles)
-    assert len(draw_plots(tmp_path)) == 2
+    assert len(draw_plots(tmp_path)) == 3
     text = text_of(tmp_path)
     assert "NC-0610 1 outside the range" in text
     assert "figures/reactor-profiles.svg" in text

@@ -28,6 +28,10 @@ STUDY = {
 }
 # Results may differ by their iteration error from one processor to another; these by much more.
 _TOLERANCE = 2e-3
+# A picture's mean grey depends on the fonts too.
+_PICTURE_TOLERANCE = 0.01
+# Rounding decides some of a lattice's cells, and with them which of its few eddies are counted.
+_OF_SINGLE_CELLS = re.compile("separat|reversed|vort|stagnant")
 _UNSTEADY = re.compile("cpu_s|error|history|convergence|iteration|mismatch|leak|conducted|gci")
 
 
@@ -65,7 +69,13 @@ def moved(stored, found):
         f"{job}: {name} {old} -> {found[job].get(name)}; raise the revision of {job.split('/')[0]}"
         for job in stored.keys() & found.keys()
         for name, old in stored[job].items()
-        if not math.isclose(found[job].get(name, math.nan), old, rel_tol=_TOLERANCE, abs_tol=1e-15)
+        if not ("/cell/" in job and _OF_SINGLE_CELLS.search(name))
+        and not math.isclose(
+            found[job].get(name, math.nan),
+            old,
+            rel_tol=_PICTURE_TOLERANCE if name.endswith(".png") else _TOLERANCE,
+            abs_tol=1e-15,
+        )
     ]
 
 

@@ -89,6 +89,7 @@ def test_the_species_decays_as_the_slowest_mode_of_the_cross_section(ducts):
     assert np.log(left["short"] / left["long"]) / 0.035 == pytest.approx(exact, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_real_monolith_converges_under_conjugate_heating(tmp_path):
     monolith = {"type": "channel", "shape": "square", "side_mm": 1.04, "length_mm": 98.7}
     out = run_study(
@@ -115,6 +116,7 @@ def test_energy_closes_where_heat_is_conducted_to_the_inlet(tmp_path):
     assert cases["energy_error"].max() < 1e-3
 
 
+@pytest.mark.slow
 def test_conjugate_lies_between_its_two_limits(tmp_path):
     # A thin, even wall: in an insulator the heat leaves where it is released, so only there is
     # the flux uniform.
@@ -132,6 +134,7 @@ def test_conjugate_lies_between_its_two_limits(tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_skw3_and_its_domain(tmp_path):
     out = run_study(
         tmp_path,
@@ -153,6 +156,7 @@ def test_skw3_and_its_domain(tmp_path):
     assert far["dp_static_Pa"]["flux"] < 0.95 * near["dp_static_Pa"]["flux"]
 
 
+@pytest.mark.slow
 def test_sector_and_whole_channel_agree(tmp_path):
     structures = {"sector": {"preset": "SKw3"}, "whole": {"preset": "SKw3", "domain": "whole"}}
     out = run_study(tmp_path, velocities_m_s=[0.3], structures=structures)
@@ -162,6 +166,7 @@ def test_sector_and_whole_channel_agree(tmp_path):
         assert whole[column] == pytest.approx(sector[column], rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_seeded_sample_of_the_range_solves(tmp_path):
     structures = {}
     for cell, reynolds in zip(random_cells(seed=11, count=4), (3000, 1, 30, 400), strict=True):

@@ -37,6 +37,7 @@ def test_level_3_is_within_one_percent_and_level_1_within_two(square):
         assert cases[quantity][1] == pytest.approx(cases[quantity][3], rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_tolerance_refines_just_the_cases_that_miss_it(tmp_path):
     foam = TINY_FOAM | {"cell": "cubic"}
     study = {"structures": {"foam": foam}, "velocities_m_s": [0.05, 0.3], "heating": []}

@@ -88,6 +88,7 @@ def test_an_endless_duct_and_an_endless_bed_fill_their_cell(tmp_path):
     structures = {
         "duct": {"preset": "400/6.5", "length_mm": 20, "periodic": True},
         "bed": {"preset": "Kw3", "periodic": True, "stack": {"gap_mm": 1}},
+        "offset": {"preset": "Kw3", "stack": {"offset": True}},
     }
     results = solve(tmp_path, structures, heating=[])
     for case in results.cases.itertuples():
@@ -99,6 +100,18 @@ def test_an_endless_duct_and_an_endless_bed_fill_their_cell(tmp_path):
     duct = results.fields("duct")
     slope = np.polyfit(duct.cell_centers().points[:, 2], duct["p_Pa"], 1)[0]
     assert -slope == pytest.approx(results.cases.dp_Pa[0] / 0.02, rel=0.01)
+
+
+def test_every_case_opens_at_every_time_without_an_error(channel):
+    cases = sorted(channel.folder.glob("cases/a/level1/*/*/case.foam"))
+    assert [case.parent.name for case in cases] == ["conjugate", "flow", "reaction-0.1"]
+    for case in cases:
+        with pv.VtkErrorCatcher(send_to_logging=False) as errors:
+            reader = pv.OpenFOAMReader(case)
+            for time in reader.time_values:
+                reader.set_active_time_value(time)
+                assert reader.read().combine().n_cells
+        assert reader.time_values and not errors.events
 
 
 def test_export_writes_the_same_fields(channel, tmp_path):

@@ -18,6 +18,7 @@ PERMEABILITY_M2 = 2 * (3e-9 * FRACTION / (4 * np.pi)) ** (2 / 3) / (9 * FRACTION
 CREEPING = {"velocities_m_s": [0.001], "heating": []}
 
 
+@pytest.mark.slow
 def test_sphere_arrays_match_zick_and_homsy(tmp_path):
     quarter = sphere_array(32, FRACTION, periods=3)[:, 16:, 16:]
     tifffile.imwrite(tmp_path / "spheres.tif", 255 * quarter.astype(np.uint8))

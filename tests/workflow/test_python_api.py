@@ -61,3 +61,16 @@ def test_an_interrupt_ends_the_run_and_nothing_else_of_the_callers(tmp_path):
     lock(tmp_path).close()
     with pytest.raises(carriercfd.InputError, match="has not reached its end"):
         carriercfd.load(tmp_path)
+
+
+def test_a_loop_without_reports_is_silent_and_a_report_can_follow(tmp_path, capfd):
+    study = {"structures": {"a": {"preset": "400/6.5"}}, "heating": [], "pictures": "none"}
+    slow, fast = (
+        carriercfd.run(study | {"velocities_m_s": [speed]}, tmp_path, cores=1, report=False)
+        for speed in (1, 2)
+    )
+    assert capfd.readouterr() == ("", "")
+    assert fast.cases.dp_Pa[0] == pytest.approx(2 * slow.cases.dp_Pa[0], rel=1e-3)
+    assert len(fast.mesh_study) and not fast.report.exists() and not (tmp_path / "figures").exists()
+    shown = carriercfd.run(study | {"velocities_m_s": [2]}, tmp_path, cores=1)
+    assert shown.report.exists() and shown.cases.equals(fast.cases)

@@ -42,6 +42,7 @@ def habits(home):
     return os.environ | settings | dict.fromkeys(("HOME", "SNAKEMAKE_PROFILE"), str(home))
 
 
+@pytest.mark.slow
 def test_two_ranks_equal_one_also_after_ctrl_c_and_in_other_surroundings(tmp_path):
     serial = table(run_study(tmp_path, **STUDY), "cases")
     study = write_study(tmp_path, **STUDY, parallel={"cells_per_rank": 300})

@@ -117,6 +117,7 @@ def test_deleted_results_are_made_again_without_solving(solved, out):
     assert json.loads((out / "manifest.json").read_text())["versions"]["OpenFOAM"].startswith("v")
 
 
+@pytest.mark.slow
 def test_a_speed_or_a_heating_is_added_alone_and_leaves_no_row_behind(solved, tmp_path):
     # Such a copy turns the links to the mesh into folders.
     out = shutil.copytree(solved, tmp_path / "copié ici")
@@ -137,6 +138,7 @@ def test_a_property_redoes_what_depends_on_it(out):
     assert solve_only(out, heat_flux_W_m2=900) == {FLUX}
 
 
+@pytest.mark.slow
 def test_a_dimension_changed_and_changed_back_restores_the_cases(solved, out):
     longer = {"a": CHANNEL | {"length_mm": 4}}
     assert rerun(out, "--until", "flow", structures=longer) == {FLOW}
@@ -203,6 +205,7 @@ def test_a_broken_template_fails_its_own_cases_alone(out, tmp_path):
     assert solve_only(out, heating=["flux", "conjugate"]) == {FLUX}
 
 
+@pytest.mark.slow
 def test_a_scan_is_known_by_its_content(tmp_path):
     def save_rods(path, radius):
         _, y, x = np.ogrid[:12, :12, :12]

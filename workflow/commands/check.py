@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 def check(path: Annotated[Path, typer.Argument(metavar="STUDY")]) -> None:
     """Validate a study, and list its cases and their size. Solves nothing."""
+    from ...geometry.parts.part import Part
     from ..study.load import load_study
     from ..study.preflight import preflight
 
@@ -31,6 +32,11 @@ def check(path: Annotated[Path, typer.Argument(metavar="STUDY")]) -> None:
     if described := study.structures | study.carriers:
         header = ("structure", "wall", "length mm", "porosity", "Sv m2/m3", "d_h mm")
         print_table(header, (_shape(name, structure) for name, structure in described.items()))
+    for name, structure in described.items():
+        if isinstance(structure, Part):
+            from ...postproc.figures.part import save_part_picture
+
+            print(f"See {name}, its box and the flow in {save_part_picture(name, structure)}")
     if study.structures:
         titles = ("structure", "level", "cells", "memory MB", "speeds m/s", "Re", "cases")
         print_table(titles, _rows(study))

@@ -54,7 +54,8 @@ def _of_study(path: Path, voxel_um: float | None) -> dict[str, Morphology]:
 
     if voxel_um is not None:
         raise InputError(f"--voxel-um is for a scan; in {path}, give each scan its voxel_um.")
-    structures = load_study(path).structures
+    study = load_study(path)
+    structures = study.structures | study.carriers
     with tempfile.TemporaryDirectory() as scratch:
         return {name: structure.prepare(Path(scratch)) for name, structure in structures.items()}
 
