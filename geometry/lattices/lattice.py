@@ -130,7 +130,8 @@ class Lattice:
             return replace(self, porosity=1 - solid).nominal_morphology().strut_m or 0
 
         most, least = (1 - porosity for porosity in self._porosity_range)
-        if not (thinnest := thickness(least)) <= thickness_m <= (thickest := thickness(most)):
+        thinnest, thickest = thickness(least), thickness(most)
+        if not thinnest <= thickness_m <= thickest:
             raise InputError(
                 f"wall_thickness_mm is {1e3 * thickness_m:g}; in this cell it must lie between "
                 f"{1e3 * thinnest:.3g} and {1e3 * thickest:.3g}"

@@ -18,10 +18,9 @@ Point = tuple[float, ...]
 # Steps as fractions of a key's range: of the first survey, of a slope, and of the closing probes.
 # A slope's step is long enough for its gain to stand out from the noise of meshing.
 _SURVEY_STEP, _SLOPE_STEP, _PROBE_STEP = 0.35, 0.1, 0.2
-# The length is aimed this far inside its limit, and further if the steps end on the wrong side.
-_CLEARANCES = 0.003, 0.012, 0.04
-# SLSQP's first step is as long as the slope. So Δp is weighted, for that step to cross the range.
-_WEIGHT = 3.0
+# Each descent has a weight of Δp, to which SLSQP's first step is in proportion, and aims the length
+# a little inside its limit. If one ends on a bed that is too long, the next is more careful.
+_DESCENTS = (1.0, 0.003), (0.3, 0.003), (0.1, 0.012), (0.1, 0.04)
 # What a try without a result counts as, in the logarithms of Δp and of the length.
 _PENALTY = 2.0
 _MOST_REJECTED, _SHORTEST_STEP = 3, 0.0005
@@ -92,8 +91,8 @@ class Search:
         """Return the best try, or the shortest if none fits. Raises Untried."""
         best = self._best(self._survey)
         while self._tried[best].has_result:
-            for clearance in _CLEARANCES:
-                best = self._descend(self._unit(best), clearance)
+            for weight, clearance in _DESCENTS:
+                best = self._descend(self._unit(best), weight, clearance)
                 if self.fits(self._tried[best]):
                     break
             best = self._best(self._tried)
@@ -146,7 +145,7 @@ class Search:
         self._ask([self._unit(self._start), *self._around(self._unit(self._start), _SURVEY_STEP)])
         return list(self._tried)
 
-    def _descend(self, start: np.ndarray, clearance: float) -> Point:
+    def _descend(self, start: np.ndarray, weight: float, clearance: float) -> Point:
         """Return the last point that SLSQP has accepted."""
         from scipy.optimize import minimize
 
@@ -182,10 +181,10 @@ class Search:
         fitting = {"fun": weighted(values, 1, -1), "jac": weighted(slopes, 1, -1)}
         with suppress(_Settled):
             minimize(
-                weighted(values, 0, _WEIGHT),
+                weighted(values, 0, weight),
                 start,
                 method="SLSQP",
-                jac=weighted(slopes, 0, _WEIGHT),
+                jac=weighted(slopes, 0, weight),
                 bounds=[(0, 1)] * len(start),
                 constraints={"type": "ineq", **fitting},
             )

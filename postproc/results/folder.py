@@ -149,8 +149,10 @@ class ResultFolder:
             chosen = pd.concat([flows, cases[cases["heating"] != FLOW_ONLY.name]])
         else:
             chosen = flows.drop(columns="heating")
-        if "status" in table:
+        if "status" in table and table["status"].any():
             chosen = chosen.drop(columns="status")
+        else:
+            table = table.drop(columns="status", errors="ignore")
         if "outside_model" not in table:
             chosen = chosen.assign(
                 outside_model=[*map(self.outside_model, chosen.to_dict("records"))]

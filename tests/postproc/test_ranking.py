@@ -136,7 +136,9 @@ def test_marks_reach_the_rows_that_rest_on_the_case(tmp_path):
 
 def test_parity_panels_are_square(tmp_path):
     points = load_results(make_results(tmp_path, levels=[1])).table("comparison_points")
-    box = parity_figure(points, "fit", {}).axes[0].get_window_extent()
+    figure = parity_figure(points, "fit", {})
+    figure.draw_without_rendering()
+    box = figure.axes[0].get_window_extent()
     assert box.width == pytest.approx(box.height)
 
 

@@ -219,7 +219,7 @@ def test_reactor_only_study(tmp_path):
     write_table(tmp_path, "reactor_profiles", compared.profiles)
     assert len(draw_plots(tmp_path)) == 3
     text = text_of(tmp_path)
-    assert "NC-0610 1 outside the range" in text
+    assert "NC-0610 723.0 1 outside the range" in text
     assert "figures/reactor-profiles.svg" in text
     assert "Mesh study" not in text
 
