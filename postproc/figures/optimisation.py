@@ -16,9 +16,8 @@ def path_figure(tries: pd.DataFrame, optimum: pd.DataFrame, max_length_m: float)
     if tries.empty:
         return None
     sheet = Sheet(columns=3, height=1.5)
-    panels = {"dp_Pa": ("Δp (Pa)", []), "length_mm": ("length of the bed (mm)", [])}
-    if max_length_m < 3 * tries["length_m"].max():
-        panels["length_mm"][1].append(1e3 * max_length_m)
+    longest = [1e3 * max_length_m] * bool(max_length_m < 3 * tries["length_m"].max())
+    panels = {"dp_Pa": ("Δp (Pa)", []), "length_mm": ("length of the bed (mm)", longest)}
     panels |= {
         row["key"]: (row["key"], [row["least"], row["greatest"]]) for _, row in optimum.iterrows()
     }

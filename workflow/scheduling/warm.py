@@ -38,7 +38,7 @@ class _Server:
         with theirs:
             command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
             self.process = subprocess.Popen(
-                command, env=environment, cwd="/", stdin=theirs, stdout=quiet, stderr=quiet
+                command, env=environment, cwd="/", stdin=theirs.fileno(), stdout=quiet, stderr=quiet
             )
         atexit.register(self._close)
 

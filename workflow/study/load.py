@@ -108,8 +108,9 @@ class Study:
         assert self.keys.reactor
         name, given = self.try_name(structure, values), self.searches[structure].fixed
         reactor = hardest_duty(self.keys.reactor).model_copy(update={"carriers": [name]})
-        alone = {"reactor": reactor, "reaction": None, "heating": [], "mesh": MeshKeys()}
-        keys = self.keys.model_copy(update=alone)
+        keys = self.keys.model_copy(
+            update={"reactor": reactor, "reaction": None, "heating": [], "mesh": MeshKeys()}
+        )
         context = {"folder": Path(), "schema": keys.schema_version}
         within = f"structures.{name}"
         try:
