@@ -1,4 +1,4 @@
-"""Pressure drop and heat transfer of catalyst carriers; see docs/python-api.md."""
+"""Pressure drop and heat transfer of catalyst carriers; see docs/reference/python.md."""
 
 from .physics.errors import InputError, RunStopped
 from .workflow.api import Results, load, run

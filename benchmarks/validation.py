@@ -1,4 +1,4 @@
-"""The tables of docs/validation.md: results beside the fits to the published experiments.
+"""The tables of docs/methods/validation.md: results beside the fits to the published experiments.
 
 python benchmarks/validation.py channels|foams FOLDER
 """

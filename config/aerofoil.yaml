@@ -1,5 +1,5 @@
 # Does any wall beat the published SKw6 in heat transfer at equal pressure drop?
-# It takes about a minute; docs/choosing.md gives the answer.
+# It takes about a minute.
 schema: 2
 name: Which wall beats SKw6?
 velocities_m_s: [0.7, 1.2, 2]   # wide enough for every wall to reach one pressure drop

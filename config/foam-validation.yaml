@@ -1,4 +1,4 @@
-# Published foams beside the fits to their experiments; see docs/validation.md. The presets have
+# Published foams beside the fits to their experiments; see docs/methods/validation.md. The presets have
 # the porosity of Piątek (2019), Tab. 6. Where Tab. 5 differs by more than 0.01, that follows too.
 schema: 2
 velocities_m_s: [0.5, 1, 1.7]

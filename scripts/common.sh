@@ -42,5 +42,5 @@ refuse_python() {
     found=$("$name" --version 2>/dev/null) || found="not there"
     die "carriercfd needs Python 3.11 to 3.13, and $name is $found." \
         "Put python3.11, python3.12 or python3.13 on the PATH, or set PYTHON to one of them." \
-        "Debian 12 and Ubuntu 24.04 come with one; see also docs/containers.md."
+        "Debian 12 and Ubuntu 24.04 come with one; see also docs/how-to/container.md."
 }

@@ -23,7 +23,7 @@ _STRUT_CELLS, _PORE_CELLS, _SPAN_CELLS, _GAP_CELLS = 8, 8, 32, 2.5
 _LEVEL_1_CELLS = 400_000
 _MOST_CELLS = 10_000_000
 _LEVEL_0_RATIO = 1.5
-# Times a cell over a strut: the scatter of lattices, with a margin (docs/conductivity.md).
+# Times a cell over a strut: the scatter of lattices, with a margin (docs/methods/conductivity.md).
 _SCATTER = 0.1
 # The share of the solid that the grid may lose or gain without a word.
 _NOTABLE_LOSS = 0.05

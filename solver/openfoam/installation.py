@@ -120,7 +120,8 @@ def _release(solver: str, folder: Path) -> str:
         raise InputError(
             f"{solver} belongs to an openfoam.org release, whose dictionaries differ from the "
             "openfoam.com ones that carriercfd writes. The container brings an OpenFOAM of its "
-            f"own and leaves yours alone; see docs/containers.md. Or unload this one. {HOW_TO_GET}"
+            "own and leaves yours alone; see docs/how-to/container.md. Or unload this one. "
+            + HOW_TO_GET
         )
     release = re.fullmatch(r"v?(\d{4})\+?", found[2] or found[1]) if found else None
     if release is None:

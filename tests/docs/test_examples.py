@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 import yaml
+from part_files import monolith, save
 from running import CHECKOUT, carriercfd, run_study, write_study
 from voxel_shapes import sphere_array
 from watching import TINY_FOAM
@@ -18,11 +19,12 @@ from carriercfd.workflow.study.preflight import preflight
 
 PAGES = {
     str(path.relative_to(CHECKOUT)): path.read_text("utf-8")
-    for pattern in ("README.md", "config/README.md", "docs/*.md")
+    for pattern in ("README.md", "config/README.md", "docs/**/*.md")
     for path in sorted(CHECKOUT.glob(pattern))
 }
 # Their runs take many minutes or need a cluster, so they are planned and not solved.
-PLANNED_ONLY = {"docs/clusters.md", "docs/transient.md", "docs/validation.md"}
+# The tutorial solves the README's.
+PLANNED_ONLY = {"README.md", "docs/how-to/cluster.md", "docs/methods/transient.md"}
 # tests/workflow/test_error_bars.py runs its two commands, on a study that it shares.
 RUN_ELSEWHERE = {"docs/development.md"}
 
@@ -44,6 +46,7 @@ def desk(tmp_path_factory):
     tifffile.imwrite(folder / "foam.tif", 255 * sphere_array(24, 0.2, periods=2).astype(np.uint8))
     with (folder / "foam.raw").open("wb") as raw:
         raw.truncate(400 * 512 * 512 * 2)
+    save(folder / "block.stl", *monolith(3, 2, 0.4, 6))
     run_study(folder, structures={"foam": TINY_FOAM}, velocities_m_s=[0.1])
     return folder
 
@@ -59,7 +62,7 @@ def test_python_examples_print_what_they_show(page):
     [pytest.param(text, id=page) for page in PAGES for text in blocks(page, "yaml")],
 )
 def test_study_examples_are_valid(text, desk, tmp_path):
-    for name in ("foam.tif", "foam.raw"):
+    for name in ("foam.tif", "foam.raw", "block.stl"):
         (tmp_path / name).symlink_to(desk / name)
     (tmp_path / "rig.csv").write_text("structure,velocity_m_s,dp_Pa\nSKw3,1,1.2\n")
     shown = yaml.safe_load(text)
@@ -69,7 +72,14 @@ def test_study_examples_are_valid(text, desk, tmp_path):
     assert list(study.structures) == list(keys["structures"])
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if commands(p) and p not in RUN_ELSEWHERE])
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page == "docs/tutorial.md"))
+        for page in PAGES
+        if commands(page) and page not in RUN_ELSEWHERE
+    ],
+)
 def test_commands_succeed_in_their_order(page, desk, tmp_path):
     folder = shutil.copytree(
         desk, tmp_path / "desk", symlinks=True, ignore=shutil.ignore_patterns("*.raw")
@@ -94,5 +104,7 @@ def test_links_and_scripts_exist(page):
         target = (CHECKOUT / page).parent / name if name else CHECKOUT / page
         assert target.exists()
         assert not anchor or anchor in anchors(target)
+    for name in re.findall(r'<img src="([^"]+)"', PAGES[page]):
+        assert ((CHECKOUT / page).parent / name).exists()
     named = re.findall(r"\b(?:benchmarks|scripts|tests|containers)/[\w/.-]*\w", PAGES[page])
     assert [name for name in named if not (CHECKOUT / name).exists()] == []

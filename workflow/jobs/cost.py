@@ -1,4 +1,4 @@
-"""The memory and time of a job, from its size. docs/clusters.md gives the measurements."""
+"""The memory and time of a job, from its size. See docs/methods/performance.md."""
 
 import math
 from dataclasses import dataclass

@@ -1,5 +1,5 @@
 # snakemake --configfile STUDY --profile workflow/profiles/slurm
-# Memory, time, tasks and groups come from the rules. docs/clusters.md lists your own settings.
+# Memory, time, tasks and groups come from the rules. docs/how-to/cluster.md lists your own settings.
 executor: slurm
 jobs: 100
 local-cores: 1
