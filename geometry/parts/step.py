@@ -17,6 +17,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from ...physics.errors import InputError
+from ..reading import decode
 from .cache import cache_folder
 
 TIME_LIMIT_S = 300
@@ -32,8 +33,8 @@ def step_triangles(path: Path) -> tuple[np.ndarray, np.ndarray]:
     with suppress(OSError, ValueError, KeyError, EOFError, BadZipFile):
         return _load(stored)
     with tempfile.TemporaryDirectory() as folder:
-        # gmsh goes by the ending, and only knows it in one letter case.
-        Path(folder, "part.step").write_bytes(content)
+        # gmsh goes by the ending, knows it in one letter case, and stops at a byte-order mark.
+        Path(folder, "part.step").write_bytes(decode(content).encode())
         _convert(path, folder)
         with suppress(OSError):
             _keep(Path(folder, "part.npz"), stored)

@@ -10,6 +10,9 @@ from running import write_study
 from scipy.optimize import brentq
 
 import carriercfd
+from carriercfd.workflow.jobs.plan import with_prerequisites
+from carriercfd.workflow.scheduling.resources import ResourceEstimator
+from carriercfd.workflow.stages import plan_study
 from carriercfd.workflow.study.load import study_from
 
 DIFFUSIVITY, RATE, SPEED, WALL, LONGEST = 1e-4, 0.05, 0.3, 0.3e-3, 0.05
@@ -104,6 +107,21 @@ def test_a_search_that_cannot_work_is_refused(ranges, duty, message, tmp_path):
     keys = {"structures": {"a": DUCT | {"optimise": ranges}}, "velocities_m_s": [1]}
     with pytest.raises(carriercfd.InputError, match=message):
         study_from(keys | ({} if duty is None else {"reactor": DUTY | duty}), tmp_path)
+
+
+def test_each_try_is_queued_as_two_jobs_of_its_own(tmp_path):
+    plan = plan_study(study_from(STUDY, tmp_path), tmp_path)
+    trials = [plan.trial("best", {"side_mm": side}) for side in (1.0, 2.0)]
+    groups = [
+        {
+            *map(
+                ResourceEstimator(plan).group,
+                with_prerequisites(trial.wanted(trial.first_levels())),
+            )
+        }
+        for trial in trials
+    ]
+    assert len(groups[0]) == len(groups[1]) == 2 and not groups[0] & groups[1]
 
 
 def test_check_and_a_dry_run_solve_nothing(tmp_path):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache, cached_property
+from functools import cache
 
 from ..jobs.job import AnyJob
 from ..jobs.plan import Plan, with_prerequisites
@@ -21,7 +21,8 @@ class ResourceEstimator:
 
     def __init__(self, plan: Plan, limits: Limits | None = None) -> None:
         self._plan, self._limits = plan, limits or Limits()
-        self._groups = cache(self._list_groups)
+        # Each try of an optimisation has a plan of its own.
+        self._groups, self._batches = cache(self._list_groups), cache(self._list_batches)
 
     def ranks(self, job: AnyJob) -> int:
         if not job.parallel or self._plan.study.transient(job.structure_name):
@@ -47,7 +48,8 @@ class ResourceEstimator:
         wanted, limit = self._minutes(job) * _growth(attempt), self._limits.minutes
         if limit == Limits.minutes:
             return wanted
-        count, total = self._groups(job.mesh_level).get(self.group(job), (1, self._minutes(job)))
+        groups = self._groups(job.plan, job.mesh_level)
+        count, total = groups.get(self.group(job), (1, self._minutes(job)))
         # Each job keeps a minute, and the rest is cut in proportion.
         share = max(limit - count, 0) / (total * _growth(attempt) - count)
         return 1 + int((wanted - 1) * min(share, 1))
@@ -56,7 +58,7 @@ class ResourceEstimator:
         """Name the jobs that are queued as one with this one. An MPI job is queued alone."""
         if self.ranks(job) > 1:
             return None
-        return self._batches.get(job.record) or job.queue_group()
+        return self._batches(job.plan).get(job.record) or job.queue_group()
 
     def _memory_mb(self, job: AnyJob, attempt: int, nodes: int) -> int:
         assert job.cost
@@ -68,9 +70,9 @@ class ResourceEstimator:
         start = 10 if self.ranks(job) > 1 else 2
         return start + round(_TIME_MARGIN * self._seconds(job) / 60)
 
-    def _list_groups(self, level: int) -> dict[str | None, tuple[int, int]]:
+    def _list_groups(self, plan: Plan, level: int) -> dict[str | None, tuple[int, int]]:
         """The number of jobs and the minutes of each group, if every case reaches this level."""
-        plan, groups = self._plan, dict[str | None, tuple[int, int]]()
+        groups = dict[str | None, tuple[int, int]]()
         levels = {
             point: [*numbers, *range(numbers[-1] + 1, level + 1)]
             for point, numbers in plan.first_levels().items()
@@ -81,17 +83,17 @@ class ResourceEstimator:
                 groups[name] = count + 1, minutes + self._minutes(job)
         return groups
 
-    @cached_property
-    def _batches(self) -> dict[str, str]:
+    def _list_batches(self, plan: Plan) -> dict[str, str]:
         """No batch needs another of its kind, so those of a kind run side by side."""
-        plan, levels = self._plan, self._plan.first_levels()
+        levels = plan.first_levels()
         meshing: dict[str, list[AnyJob]] = {}
         solving = []
         for point, numbers in levels.items():
             jobs = with_prerequisites(plan.wanted({point: numbers}))
             meshing.setdefault(point[0], [job for job in jobs if job.phase == "meshing"])
             solving.append([job for job in jobs if job.phase == "solving"])
-        return self._pack("meshing", meshing.values()) | self._pack("solving", solving)
+        of = "" if plan is self._plan else f"{plan.study.solved[0]}_"
+        return self._pack(f"{of}meshing", meshing.values()) | self._pack(f"{of}solving", solving)
 
     def _pack(self, kind: str, chains: Iterable[list[AnyJob]]) -> dict[str, str]:
         batches: dict[str, str] = {}
