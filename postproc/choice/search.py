@@ -26,6 +26,8 @@ _PENALTY = 2.0
 _MOST_REJECTED, _SHORTEST_STEP = 3, 0.0005
 # The error bar of Δp is held between these: a try may have none, or one that is all but zero.
 _BAR_RANGE = 0.002, 0.1
+# As a share of that bar.
+_NEGLIGIBLE = 1 / 8
 TRIES_PER_KEY = 20
 
 
@@ -93,7 +95,7 @@ class Search:
         while self._tried[best].has_result:
             for weight, clearance in _DESCENTS:
                 best = self._descend(self._unit(best), weight, clearance)
-                if self.fits(self._tried[best]):
+                if self._is_matched(best):
                     break
             best = self._best(self._tried)
             self._ask(self._around(self._unit(best), _PROBE_STEP))
@@ -158,6 +160,8 @@ class Search:
                 step = abs(x - accepted[-1]).max()
                 if len(rejected) >= _MOST_REJECTED or step < _SHORTEST_STEP:
                     raise _Settled
+                if any(self._are_level(self._point(accepted[-1]), each) for each in rejected):
+                    raise _Settled
                 # A first step is usually accepted, so its slopes are solved beside it.
                 beside = not rejected and step > _SLOPE_STEP / 4
                 self._ask_within_budget([x, *(self._neighbours(x) if beside else [])])
@@ -195,6 +199,17 @@ class Search:
         scores = [self._tried[self._point(x)] for x in path[-3:]]
         values = [(score.dp_Pa, max(score.length_m, self.limit_m)) for score in scores]
         return len(scores) == 3 and abs(np.diff(np.log(values), axis=0)).max() < scores[-1].bar
+
+    def _are_level(self, point: Point, other: Point) -> bool:
+        """Whether Δp and the length differ by a negligible part of the bar."""
+        one, two = self._tried[point], self._tried[other]
+        apart = np.log([one.dp_Pa / two.dp_Pa, one.length_m / two.length_m])
+        return bool((abs(apart) < _NEGLIGIBLE * one.bar).all())
+
+    def _is_matched(self, point: Point) -> bool:
+        """Whether a bed that fits has hardly more Δp."""
+        score, best = self._tried[point], self._tried[self._best(self._tried)]
+        return self.fits(best) and best.dp_Pa < score.dp_Pa * (1 + _NEGLIGIBLE * score.bar)
 
     def _logarithms(self, x: np.ndarray) -> np.ndarray:
         """Both are near power laws of the sizes. The second is negative while the bed fits."""
