@@ -12,12 +12,12 @@ _WINNER: Style = {"color": COLOURS[1], "marker": "*", "ms": 11, "ls": "none"}
 
 def path_figure(tries: pd.DataFrame, optimum: pd.DataFrame, max_length_m: float) -> Figure | None:
     """Plot one structure's rows of optimisation.csv; `optimum` holds its keys and their ranges."""
-    tries = tries.dropna(subset="dp_Pa").assign(length_mm=1e3 * tries["length_m"])
+    tries = tries.dropna(subset="dp_Pa").assign(bed_mm=1e3 * tries["length_m"])
     if tries.empty:
         return None
     sheet = Sheet(columns=3, height=1.5)
     longest = [1e3 * max_length_m] * bool(max_length_m < 3 * tries["length_m"].max())
-    panels = {"dp_Pa": ("Δp (Pa)", []), "length_mm": ("length of the bed (mm)", longest)}
+    panels = {"dp_Pa": ("Δp (Pa)", []), "bed_mm": ("length of the bed (mm)", longest)}
     panels |= {
         row["key"]: (row["key"], [row["least"], row["greatest"]]) for _, row in optimum.iterrows()
     }
@@ -28,7 +28,7 @@ def path_figure(tries: pd.DataFrame, optimum: pd.DataFrame, max_length_m: float)
         ("winner", winner, _WINNER),
     )
     for column, (label, limits) in panels.items():
-        axes = sheet.panel("round", label, log="y" if column in ("dp_Pa", "length_mm") else "")
+        axes = sheet.panel("round", label, log="y" if column in ("dp_Pa", "bed_mm") else "")
         sheet.count_along(axes)
         for name, rows, style in kinds:
             axes.plot(rows["round"], rows[column], **style)
