@@ -36,7 +36,7 @@ def choice_figure(table: pd.DataFrame, own: dict[str, Style], by_length: bool) -
     sheet = Sheet(columns=1, height=3.0, width=4.8)
     label = "length of the bed (mm)" if by_length else "conversion, X"
     speeds = ", ".join(f"{speed:.3g}" for speed in sorted(known["velocity_m_s"].unique())[:6])
-    title = f"from left to right, {speeds} m/s"
+    title = f"from left to right, {speeds} m/s" if "," in speeds else f"at {speeds} m/s"
     axes = sheet.panel("Δp (Pa)", label, title, "xy" if by_length else "x")
     for carrier, rows in known.groupby("carrier", sort=False):
         x, y = rows["dp_Pa"], 1e3 * rows["length_m"] if by_length else rows["conversion"]

@@ -12,11 +12,11 @@ from .wording import listed
 # A bed that is this close to its greatest length is held by it.
 _NEARLY = 0.95
 _STOPS = {
-    "range": "the range ends",
-    "pressure drop": "Δp is measurably higher",
-    "length": "the bed is too long",
+    "range": "the end of the range",
+    "pressure drop": "then Δp is measurably higher",
+    "length": "then the bed is too long",
     "no result": "the next try has no result",
-    "untried": "nothing was tried",
+    "untried": "at least; not tried further",
 }
 
 
@@ -61,7 +61,7 @@ def leeway_table(results: ResultFolder) -> PageTable:
     for row in results.table("optimum").to_dict("records"):
         shown = {"structure": row["structure"], "key": row["key"], "best_value": row["value"]}
         for end, title in (("low", "may_fall_to"), ("high", "may_rise_to")):
-            beyond = f"then {_STOPS[row[f'stop_{end}']]}"
+            beyond = _STOPS[row[f"stop_{end}"]]
             shown[title] = replace(cell(title, row[f"leeway_{end}"]), error=beyond)
         records.append(shown | {"range": f"{row['least']:g} to {row['greatest']:g}"})
     return tabulate(records)
