@@ -28,7 +28,7 @@ _MOST_REJECTED, _SHORTEST_STEP = 3, 0.0005
 _BAR_RANGE = 0.002, 0.1
 # As a share of that bar.
 _NEGLIGIBLE = 1 / 8
-TRIES_PER_KEY = 20
+_TRIES_PER_KEY = 20
 
 
 @dataclass(frozen=True)
@@ -87,12 +87,14 @@ class Search:
         self._known, self._leaves_room = known, leaves_room
         # Only those that this run has asked for, so that later rounds cannot change earlier ones.
         self._tried: dict[Point, Score] = {}
+        # The closing probes, two for each key, are kept in hand.
+        self._budget = (_TRIES_PER_KEY - 2) * len(start)
         self.ran_out = False
 
     def winner(self) -> Point:
         """Return the best try, or the shortest if none fits. Raises Untried."""
         best = self._best(self._survey)
-        while self._tried[best].has_result:
+        while self._tried[best].has_result and not self.ran_out:
             for weight, clearance in _DESCENTS:
                 best = self._descend(self._unit(best), weight, clearance)
                 if self._is_matched(best):
@@ -100,9 +102,10 @@ class Search:
             best = self._best(self._tried)
             self._ask(self._around(self._unit(best), _PROBE_STEP))
             rival = self._best(self._tried)
-            if self.ran_out or not self._is_clearly_better(rival, best):
+            if not self._is_clearly_better(rival, best):
                 break
             best = rival
+            self.ran_out |= len(self._tried) > self._budget
         return best
 
     def fits(self, score: Score) -> bool:
@@ -116,8 +119,13 @@ class Search:
         return self._max_length_m / (1 + float(np.median(bounded or [0])))
 
     def leeway(self, winner: Point, key: int, way: int) -> Leeway:
-        """Follow the tries that differ from the winner in one key, downwards (−1) or upwards."""
+        """Follow the tries that differ from the winner in one key, downwards (−1) or upwards.
+
+        A winner that does not fit has no leeway.
+        """
         best = self._tried[winner]
+        if not self.fits(best):
+            return Leeway(math.nan, "length")
         others = np.arange(len(winner)) != key
         line = [p for p in self._tried if np.equal(p, winner)[others].all()]
         line = sorted((p for p in line if way * (p[key] - winner[key]) > 0), reverse=way < 0)
@@ -155,6 +163,7 @@ class Search:
         rejected: set[Point] = set()
         worst = self._logarithms(start) + _PENALTY
 
+        # SLSQP asks for the slopes only where it has accepted a step.
         def values(x: np.ndarray) -> np.ndarray:
             if (point := self._point(x)) not in self._tried:
                 step = abs(x - accepted[-1]).max()
@@ -166,9 +175,8 @@ class Search:
                 beside = not rejected and step > _SLOPE_STEP / 4
                 self._ask_within_budget([x, *(self._neighbours(x) if beside else [])])
                 rejected.add(point)
-            return np.where(np.isnan(found := self._logarithms(x)), worst, found) + np.array(
-                [0, clearance]
-            )
+            found = self._logarithms(x) + np.array([0, clearance])
+            return np.where(np.isnan(found), worst, found)
 
         def slopes(x: np.ndarray) -> np.ndarray:
             if not np.array_equal(x, accepted[-1]):
@@ -232,9 +240,7 @@ class Search:
         return [x + way * step * axis for axis in np.eye(len(x)) for way in (-1, 1)]
 
     def _ask_within_budget(self, places: list[np.ndarray]) -> None:
-        """The closing probes, two for each key, are kept in hand."""
-        count = len({*self._tried, *map(self._point, places)})
-        if count > max((TRIES_PER_KEY - 2) * len(self._low), len(self._tried)):
+        if len({*self._tried, *map(self._point, places)}) > self._budget:
             self.ran_out = True
             raise _Settled
         self._ask(places)

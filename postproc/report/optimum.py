@@ -58,7 +58,7 @@ def _account(keys: pd.DataFrame, tries: pd.DataFrame, duty: dict[str, float]) ->
 def leeway_table(results: ResultFolder) -> PageTable:
     """Show how far each key may move on its own, and what happens beyond."""
     records = []
-    for row in results.table("optimum").to_dict("records"):
+    for row in results.table("optimum").dropna(subset="leeway_low").to_dict("records"):
         shown = {"structure": row["structure"], "key": row["key"], "best_value": row["value"]}
         for end, title in (("low", "may_fall_to"), ("high", "may_rise_to")):
             beyond = _STOPS[row[f"stop_{end}"]]

@@ -53,7 +53,8 @@ def test_tries_without_a_result_do_not_end_it():
 
 
 def test_the_shortest_bed_wins_if_none_fits():
-    assert solve([(2, 5)], lambda x: (1 / x, x))[1] == (2,)
+    search, winner, _ = solve([(2, 5)], lambda x: (1 / x, x))
+    assert winner == (2,) and math.isnan(search.leeway(winner, 0, 1).value)
 
 
 def test_room_is_left_for_the_mesh_error():
