@@ -23,7 +23,7 @@ from carriercfd.physics.materials import FLUIDS, Fluid
 AIR = FLUIDS["air"]
 ROOM_AIR = Fluid(1.19, 1006.0, 0.026, 1.84e-5)
 DP, ALPHA = "dp_Pa", "alpha_W_m2K"
-DOCS = Path(__file__).parents[2] / "docs" / "correlations.md"
+DOCS = Path(__file__).parents[2] / "docs" / "reference" / "correlations.md"
 SKW3 = STREAMLINED["SKw3"].morphology(printed=False)
 AL20 = FOAMS["Al-20"].morphology(0.01)
 

@@ -21,10 +21,13 @@ from watching import (
     wait_for,
 )
 
+# At this speed the finest flow takes more than one run of the solver, so it can be stopped between.
+STUDY = REFINED_STUDY | {"velocities_m_s": [1]}
+
 
 @pytest.fixture(scope="module")
 def reference(tmp_path_factory):
-    return run_study(tmp_path_factory.mktemp("undisturbed"), **REFINED_STUDY)
+    return run_study(tmp_path_factory.mktemp("undisturbed"), **STUDY)
 
 
 def stretches_done(case):
@@ -48,16 +51,16 @@ def assert_ends_cleanly(run, status):
 
 
 def test_a_study_that_is_stopped_again_and_again_ends_with_the_same_results(reference, tmp_path):
-    study, out = write_study(tmp_path, **REFINED_STUDY), tmp_path / "results"
+    study, out = write_study(tmp_path, **STUDY), tmp_path / "results"
     command = [COMMAND, "run", study, "--out", out, "--cores", 1]
-    finest = out / "cases/foam/level4/0.1m_s/flow"
+    finest = out / "cases/foam/level4/1m_s/flow"
 
     with started(command) as run:
         wait_for(lambda: any(out.glob("meshes/*/*/*/log.gmshToFoam")), run)
         os.killpg(run.pid, signal.SIGKILL)
 
     with started(plain_snakemake(study, out, "--cores=1")) as run:
-        wait_for(lambda: stretches_done(out / "cases/foam/level2/0.1m_s/flow"), run)
+        wait_for(lambda: stretches_done(out / "cases/foam/level2/1m_s/flow"), run)
         run.terminate()
         assert_ends_cleanly(run, 128 + signal.SIGTERM)
 
@@ -79,7 +82,7 @@ def test_a_study_that_is_stopped_again_and_again_ends_with_the_same_results(refe
     assert not (out / "report.html").exists()
 
     carriercfd(*command[1:])
-    assert solved_since(before, out) == {"foam/level4/0.1m_s/flow", "foam/level4/0.1m_s/flux"}
+    assert solved_since(before, out) == {"foam/level4/1m_s/flow", "foam/level4/1m_s/flux"}
     assert len(re.findall(r"^Time = 1$", (finest / "log.simpleFoam").read_text(), re.M)) == 1
     assert_same_results(out, reference)
     assert list(table(out, "cases")["level"]) == [1, 2, 3, 4]
@@ -89,7 +92,7 @@ def test_a_file_that_cannot_be_written_stops_the_run_and_is_named(reference, tmp
     def small_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
-    study = write_study(tmp_path, structures={"foam": TINY_FOAM}, velocities_m_s=[0.1])
+    study = write_study(tmp_path, structures={"foam": TINY_FOAM}, velocities_m_s=[1])
     out = tmp_path / "results"
     stopped = carriercfd("run", study, "--out", out, status=1, preexec_fn=small_files)
     assert "The disk is full" in stopped.stderr
