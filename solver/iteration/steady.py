@@ -41,6 +41,9 @@ _PATIENCE = 300
 _FIELD_DRIFT = 50
 # The most of a coupling's correction that is assumed to recur in the next one.
 _SLOWEST_COUPLING = 0.9
+# On a very coarse mesh, a small correction may recur for ever, and the solver undo it each time.
+# If the results move by under this share of it, it may be so many times the tolerance.
+_STANDSTILL, _RECURRING_TOLERANCES = 0.01, 5
 
 
 @dataclass(frozen=True)
@@ -236,7 +239,7 @@ def _advance(case: Path, problem: Problem, progress: _Progress, ranks: int) -> N
         progress.cpu_s += run_solver(problem.solver, case, ranks, begin).cpu_s
         for written in range(begin + problem.step, begin + each_run + 1, problem.step):
             _read_monitors(case / str(written), problem, progress)
-        if problem.couple and _coupled_error(problem, progress) <= problem.tolerance:
+        if problem.couple and _judge_coupling(problem, progress)[1]:
             progress.planned = begin + each_run
             break
     progress.iteration = progress.planned
@@ -277,8 +280,7 @@ def _judge(problem: Problem, progress: _Progress, times: list[Path]) -> SolveRep
     window = len(times) // 2 + 1
     imbalance = problem.imbalance(last)
     if problem.couple:
-        error = _coupled_error(problem, progress)
-        settled = error <= problem.tolerance
+        error, settled = _judge_coupling(problem, progress)
     else:
         changes = _field_changes(times[-window if problem.settles_evenly else -2 :], problem.main)
         ahead: float = convergence.horizon(iteration)
@@ -326,14 +328,21 @@ def _judge(problem: Problem, progress: _Progress, times: list[Path]) -> SolveRep
     return None
 
 
-def _coupled_error(problem: Problem, progress: _Progress) -> float:
-    """The last step's change, or all the corrections to come if they shrink as the last one did."""
+def _judge_coupling(problem: Problem, progress: _Progress) -> tuple[float, bool]:
+    """Return the error, and whether it is small enough.
+
+    It is the last step's change, or all the corrections to come if they shrink as the last one did.
+    """
     series = progress.series
     if min(map(len, series.values())) < 2:
-        return np.inf
+        return np.inf, False
     before, last = (problem.imbalance({n: s[i] for n, s in series.items()}) for i in (-2, -1))
-    change = max(abs(q[-1] - q[-2]) / abs(q[-1]) for q in problem.quantities(series).values())
-    return float(max(change, last / (1 - min(last / (before or 1), _SLOWEST_COUPLING))))
+    quantities = problem.quantities(series).values()
+    changes = np.max([np.abs(np.diff(q[-4:]) / q[-1]) for q in quantities], axis=0)
+    if len(changes) == 3 and changes.max() < _STANDSTILL * last:
+        return last, last <= _RECURRING_TOLERANCES * problem.tolerance
+    error = float(max(changes[-1], last / (1 - min(last / (before or 1), _SLOWEST_COUPLING))))
+    return error, error <= problem.tolerance
 
 
 def _wants_calmer_settings(
