@@ -64,8 +64,8 @@ def _type_patches(path: Path, region: str) -> None:
     def typed(entry: re.Match[str]) -> str:
         return entry[1] + str(FoamFileGenerator(patch_entries(entry[2], region)))
 
-    untyped = r"(\n\s*(\w+)\s*{\s*)type\s+patch;\s*physicalType\s+patch;\n"
-    path.write_text(re.sub(untyped, typed, path.read_text()))
+    boundary = re.sub(r"\s*physicalType\s+\w+;", "", path.read_text())
+    path.write_text(re.sub(r"(\n\s*(\w+)\s*{[^}]*?)\btype\s+patch;\n", typed, boundary))
 
 
 def check_mesh(case: Path, region: str, info: MeshInfo) -> float:
